@@ -1,0 +1,61 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// Role is the capacity in which a wallet signs in.
+type Role string
+
+// Grant is who acts, as what, for whom and where. Addresses are canonical.
+type Grant struct {
+	Signer string
+	// Chain is where the signer proved itself, in CAIP-2 style.
+	Chain string
+	Role  Role
+	// Account is empty for the roles that have none.
+	Account string
+	App     string
+}
+
+// Challenge is a text that a wallet may sign once, for one purpose.
+type Challenge struct {
+	ID      string
+	Purpose string
+	Text    string
+	Grant
+	Origin string
+	// Subject is what the text is about, if not the signer: a manager, say.
+	Subject string
+	// Detail is whatever else the purpose needs to remember.
+	Detail    []byte
+	Spent     bool
+	ExpiresAt time.Time
+}
+
+// CreateChallenge stores c, or returns ErrDuplicate if its id is in use.
+func (s *Store) CreateChallenge(ctx context.Context, c *Challenge) error {
+	return s.insert(ctx, c)
+}
+
+// Challenge returns a challenge, even a spent or expired one.
+func (s *Store) Challenge(ctx context.Context, id string) (Challenge, error) {
+	return take[Challenge](ctx, s, "id = ?", id)
+}
+
+// SpendChallenge succeeds once for an open challenge, then returns ErrNotFound.
+func (s *Store) SpendChallenge(ctx context.Context, id string, now time.Time) error {
+	return s.writeOne(ctx, func(db *gorm.DB) *gorm.DB {
+		return db.Exec("UPDATE challenges SET spent = TRUE, detail = NULL WHERE id = ? AND NOT spent AND expires_at > ?", id, now)
+	})
+}
+
+// VoidChallenges spends an account's open challenges by or about a wallet.
+func (s *Store) VoidChallenges(ctx context.Context, account, wallet string) error {
+	return s.write(ctx, func(db *gorm.DB) *gorm.DB {
+		return db.Exec("UPDATE challenges SET spent = TRUE WHERE account = ? AND (signer = ? OR subject = ?) AND NOT spent", account, wallet, wallet)
+	})
+}

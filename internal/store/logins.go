@@ -1,0 +1,43 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// LastLogin is the account that a wallet last used in an app.
+type LastLogin struct {
+	Signer, App, Account, Chain string
+	LoggedInAt                  time.Time
+}
+
+// LastLogin returns the signer's latest login to the app, or to any app if that is empty.
+func (s *Store) LastLogin(ctx context.Context, signer, app string) (LastLogin, error) {
+	var login LastLogin
+	err := s.read(ctx, func(db *gorm.DB) *gorm.DB {
+		db = db.Where("signer = ?", signer)
+		if app != "" {
+			db = db.Where("app = ?", app)
+		}
+		return db.Order("logged_in_at DESC").Take(&login)
+	})
+	return login, err
+}
+
+// ForgetLogins drops the record of a signer's logins to an account.
+func (s *Store) ForgetLogins(ctx context.Context, signer, account string) error {
+	return s.write(ctx, func(db *gorm.DB) *gorm.DB {
+		return db.Delete(&LastLogin{}, "signer = ? AND account = ?", signer, account)
+	})
+}
+
+func (s *Store) noteLogin(ctx context.Context, session *Session) error {
+	return s.write(ctx, func(db *gorm.DB) *gorm.DB {
+		return db.Exec(`INSERT INTO last_logins (signer, app, account, chain, logged_in_at) VALUES (?, ?, ?, ?, ?)
+			ON CONFLICT (signer, app) DO UPDATE
+			SET account = excluded.account, chain = excluded.chain, logged_in_at = excluded.logged_in_at`,
+			session.Signer, session.App, session.Account, session.Chain, session.CreatedAt)
+	})
+}

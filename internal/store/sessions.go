@@ -1,0 +1,105 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// Session is one sign-in. A revoked one stays until it is swept, because its
+// access tokens may still read it.
+type Session struct {
+	ID   string
+	Door string
+	Grant
+	// Scope is what an OAuth client was granted, and empty at other doors.
+	Scope                       string
+	Origin, Browser, OS, Device string
+	DeviceID                    string
+	// RefreshSerial numbers the current refresh token, and ParentSerial the one
+	// that was traded for it.
+	RefreshSerial, ParentSerial int64
+	Revoked                     bool
+	CreatedAt                   time.Time
+	// UpdatedAt is when the current refresh token was issued.
+	UpdatedAt time.Time
+	ExpiresAt time.Time
+}
+
+// Live reports whether the session is neither revoked nor expired.
+func (s Session) Live(now time.Time) bool { return !s.Revoked && now.Before(s.ExpiresAt) }
+
+// SessionFilter selects the sessions that match every field that is set.
+type SessionFilter struct {
+	ID, ExceptID, Signer, Account, App, DeviceID string
+}
+
+// Matches reports whether the filter selects session, were it live.
+func (f SessionFilter) Matches(session Session) bool {
+	is := func(want, have string) bool { return want == "" || want == have }
+	return is(f.ID, session.ID) && f.ExceptID != session.ID && is(f.Signer, session.Signer) &&
+		is(f.Account, session.Account) && is(f.App, session.App) && is(f.DeviceID, session.DeviceID)
+}
+
+// live narrows db to the matching sessions that have not ended.
+func (f SessionFilter) live(db *gorm.DB, now time.Time) *gorm.DB {
+	db = db.Model(&Session{}).Where("NOT revoked AND expires_at > ?", now)
+	for _, term := range [][2]string{
+		{"id = ?", f.ID},
+		{"id <> ?", f.ExceptID},
+		{"signer = ?", f.Signer},
+		{"account = ?", f.Account},
+		{"app = ?", f.App},
+		{"device_id = ?", f.DeviceID},
+	} {
+		if term[1] != "" {
+			db = db.Where(term[0], term[1])
+		}
+	}
+	return db
+}
+
+var sessionOrder = ordering[Session]{"created_at", "id", uuidForm, func(s Session) (time.Time, string) { return s.CreatedAt, s.ID }}
+
+// CreateSession stores a session and notes it as the signer's latest login.
+func (s *Store) CreateSession(ctx context.Context, session *Session) error {
+	return s.Transaction(ctx, func(tx *Store) error {
+		if err := tx.insert(ctx, session); err != nil || session.Account == "" {
+			return err
+		}
+		return tx.noteLogin(ctx, session)
+	})
+}
+
+// Session returns a session, even one that has ended.
+func (s *Store) Session(ctx context.Context, id string) (Session, error) {
+	return take[Session](ctx, s, "id = ?", id)
+}
+
+// Sessions pages through the live sessions that match.
+func (s *Store) Sessions(ctx context.Context, filter SessionFilter, now time.Time, req PageRequest) (Page[Session], error) {
+	return sessionOrder.page(ctx, s, req, func(db *gorm.DB) *gorm.DB { return filter.live(db, now) })
+}
+
+// RotateSession saves next's serials and times. It returns ErrNotFound if the
+// session was revoked, or rotated past fromSerial, in the meantime.
+func (s *Store) RotateSession(ctx context.Context, next Session, fromSerial int64) error {
+	return s.writeOne(ctx, func(db *gorm.DB) *gorm.DB {
+		return db.Exec(`UPDATE sessions SET refresh_serial = ?, parent_serial = ?, updated_at = ?, expires_at = ?
+			WHERE id = ? AND refresh_serial = ? AND NOT revoked`,
+			next.RefreshSerial, next.ParentSerial, next.UpdatedAt, next.ExpiresAt, next.ID, fromSerial)
+	})
+}
+
+// RevokeSessions ends the live sessions that match, and counts them.
+func (s *Store) RevokeSessions(ctx context.Context, filter SessionFilter, now time.Time) (int, error) {
+	if filter.ID+filter.Signer+filter.Account+filter.App == "" {
+		return 0, errors.New("a filter for revoking must name a session, signer, account or app")
+	}
+	rows, err := s.writeCount(ctx, func(db *gorm.DB) *gorm.DB {
+		return filter.live(db, now).UpdateColumns(map[string]any{"revoked": true, "expires_at": now})
+	})
+	return int(rows), err
+}

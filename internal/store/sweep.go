@@ -1,0 +1,51 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"gorm.io/gorm"
+)
+
+const sweepBatch = 1000
+
+// expiring lists the tables that have an expires_at, and how long a row is
+// kept past it.
+var expiring = []struct {
+	table string
+	grace time.Duration
+}{
+	// Long enough to tell a late client "expired" rather than "unknown", and
+	// for a replica with a slow clock to still see a used nonce.
+	{"challenges", 10 * time.Minute},
+	{"sessions", EndedSessionsKept},
+}
+
+// EndedSessionsKept is how long a session can be read after it ends.
+const EndedSessionsKept = 24 * time.Hour
+
+// Sweep deletes what has expired and counts it. It works in batches, so that
+// it never holds many locks, or SQLite's one writer, for long.
+func (s *Store) Sweep(ctx context.Context, now time.Time) (int64, error) {
+	skipLocked := "FOR UPDATE SKIP LOCKED" // replicas share the work
+	if s.isSQLite() {
+		skipLocked = ""
+	}
+	var total int64
+	for _, kind := range expiring {
+		batch := fmt.Sprintf("DELETE FROM %[1]s WHERE id IN (SELECT id FROM %[1]s WHERE expires_at < ? ORDER BY expires_at LIMIT %d %s)",
+			kind.table, sweepBatch, skipLocked)
+		for {
+			rows, err := s.writeCount(ctx, func(db *gorm.DB) *gorm.DB { return db.Exec(batch, now.Add(-kind.grace)) })
+			total += rows
+			if err != nil {
+				return total, err
+			}
+			if rows < sweepBatch {
+				break
+			}
+		}
+	}
+	return total, nil
+}
