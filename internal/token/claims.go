@@ -1,0 +1,84 @@
+// Package token signs and verifies the server's JWTs, and publishes the keys.
+// It is the only importer of jwx.
+package token
+
+import (
+	"cmp"
+	"encoding/json"
+)
+
+// Kind is a token's "typ" header, which keeps one kind from passing as another.
+type Kind string
+
+// The kinds of token.
+const (
+	ID      Kind = "JWT"
+	Access  Kind = "at+jwt"
+	Refresh Kind = "rt+jwt"
+)
+
+// Claims is the payload of any kind of token. Each kind fills in its own part.
+type Claims struct {
+	Issuer string `json:"iss"`
+	// Audience is one string, never a list: the Lens SDK reads no other form.
+	Audience  string `json:"aud"`
+	IssuedAt  int64  `json:"iat"`
+	ExpiresAt int64  `json:"exp"`
+	SessionID string `json:"sid"`
+	TokenID   string `json:"jti,omitempty"`
+
+	Subject  string `json:"sub,omitempty"`
+	Actor    *Actor `json:"act,omitempty"`
+	Chain    string `json:"chain,omitempty"`
+	Scope    string `json:"scope,omitempty"`
+	ClientID string `json:"client_id,omitempty"`
+
+	// Lens's claims. A token has both, or neither if Role is empty.
+	Role      string `json:"-"`
+	Sponsored bool   `json:"-"`
+
+	// OpenID Connect's additions to the ID token.
+	Nonce    string `json:"nonce,omitempty"`
+	AuthTime int64  `json:"auth_time,omitempty"`
+
+	// Serial is a refresh token's place in its session's chain.
+	Serial int64 `json:"seq,omitempty"`
+}
+
+// Actor is the account that the subject acts for. Lens uses "act" this way
+// round, the reverse of RFC 8693.
+type Actor struct {
+	Subject string `json:"sub"`
+}
+
+// A struct tag cannot hold these names, because of their commas.
+const (
+	roleClaim      = "tag:lens.dev,2024:role"
+	sponsoredClaim = "tag:lens.dev,2024:sponsored"
+)
+
+// taggedClaims is Claims without its methods.
+type taggedClaims Claims
+
+// MarshalJSON writes the claims, Lens's included.
+func (c Claims) MarshalJSON() ([]byte, error) {
+	tagged, err := json.Marshal(taggedClaims(c))
+	if err != nil || c.Role == "" {
+		return tagged, err
+	}
+	lens, err := json.Marshal(map[string]any{roleClaim: c.Role, sponsoredClaim: c.Sponsored})
+	if err != nil {
+		return nil, err
+	}
+	tagged[len(tagged)-1] = ',' // joins the two objects
+	return append(tagged, lens[1:]...), nil
+}
+
+// UnmarshalJSON reads the claims, Lens's included.
+func (c *Claims) UnmarshalJSON(data []byte) error {
+	var all map[string]any
+	err := cmp.Or(json.Unmarshal(data, (*taggedClaims)(c)), json.Unmarshal(data, &all))
+	c.Role, _ = all[roleClaim].(string)
+	c.Sponsored, _ = all[sponsoredClaim].(bool)
+	return err
+}

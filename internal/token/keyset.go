@@ -1,0 +1,90 @@
+package token
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"strings"
+
+	"github.com/lestrrat-go/jwx/v2/jwa"
+	"github.com/lestrrat-go/jwx/v2/jwk"
+	"github.com/lestrrat-go/jwx/v2/jws"
+)
+
+const maxTokenLength = 4096
+
+var (
+	// ErrInvalid means that a token is malformed, forged or of another kind.
+	ErrInvalid = errors.New("invalid token")
+	// ErrUnknownKey means that a token names a key that is not in the set.
+	ErrUnknownKey = errors.New("unknown signing key")
+)
+
+// KeySet is the published keys at one moment. It never changes.
+type KeySet struct {
+	keys map[string]*Key
+	jwks []byte
+}
+
+// NewKeySet returns the set of keys, which it publishes in the order given.
+func NewKeySet(keys []*Key) (*KeySet, error) {
+	set, public := &KeySet{keys: map[string]*Key{}}, jwk.NewSet()
+	for _, key := range keys {
+		set.keys[key.ID] = key
+		if err := public.AddKey(key.public); err != nil {
+			return nil, err
+		}
+	}
+	var err error
+	set.jwks, err = json.Marshal(public)
+	return set, err
+}
+
+// JWKS returns the public keys as JSON.
+func (s *KeySet) JWKS() []byte { return s.jwks }
+
+// Key returns the key with this id, or nil.
+func (s *KeySet) Key(id string) *Key { return s.keys[id] }
+
+// Sign returns an RS256 JWT. The same claims always give the same bytes.
+func (k *Key) Sign(kind Kind, claims Claims) (string, error) {
+	payload, err := json.Marshal(claims)
+	if err != nil {
+		return "", err
+	}
+	header := jws.NewHeaders()
+	if err := errors.Join(header.Set(jws.TypeKey, string(kind)), header.Set(jws.KeyIDKey, k.ID)); err != nil {
+		return "", err
+	}
+	signed, err := jws.Sign(payload, jws.WithKey(jwa.RS256, k.signer, jws.WithProtectedHeaders(header)))
+	return string(signed), err
+}
+
+// Verify returns the claims of a token of this kind that one of the keys
+// signed. Judging them, the times included, is left to the caller.
+func (s *KeySet) Verify(kind Kind, text string) (Claims, error) {
+	// Only the compact form starts this way; jwx would take JSON as well.
+	if len(text) > maxTokenLength || !strings.HasPrefix(text, "eyJ") {
+		return Claims{}, ErrInvalid
+	}
+	refusal := ErrInvalid
+	chooseKey := func(_ context.Context, sink jws.KeySink, signature *jws.Signature, _ *jws.Message) error {
+		header := signature.ProtectedHeaders()
+		if header.Type() != string(kind) || header.Algorithm() != jwa.RS256 {
+			return refusal
+		}
+		key := s.keys[header.KeyID()]
+		if key == nil {
+			refusal = ErrUnknownKey
+			return refusal
+		}
+		sink.Key(jwa.RS256, &key.private.PublicKey)
+		return nil
+	}
+	payload, err := jws.Verify([]byte(text), jws.WithKeyProvider(jws.KeyProviderFunc(chooseKey)))
+	var claims Claims
+	if err != nil || json.Unmarshal(payload, &claims) != nil {
+		return Claims{}, refusal
+	}
+	return claims, nil
+}

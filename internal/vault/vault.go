@@ -1,0 +1,74 @@
+// Package vault encrypts the secrets that the database holds. They are sealed
+// under one random key, and only that key under the operator's secret, so
+// changing the secret rewrites one row and disturbs no running replica.
+package vault
+
+import (
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/hkdf"
+	"crypto/rand"
+	"crypto/sha256"
+	"errors"
+)
+
+const keySize = 32
+
+// ErrWrongKey means that a value was sealed under another key or label, or was altered.
+var ErrWrongKey = errors.New("cannot decrypt")
+
+// Vault seals and opens values with AES-256-GCM.
+type Vault struct{ key []byte }
+
+// New returns a vault with a new random key.
+func New() *Vault {
+	key := make([]byte, keySize)
+	_, _ = rand.Read(key) // never fails
+	return &Vault{key}
+}
+
+// Unlock recovers the vault that Lock sealed under secret.
+func Unlock(locked []byte, secret string) (*Vault, error) {
+	key, err := (&Vault{[]byte(secret)}).Open("vault", locked)
+	if err != nil {
+		return nil, err
+	}
+	return &Vault{key}, nil
+}
+
+// Lock returns the vault's key, sealed under secret.
+func (v *Vault) Lock(secret string) []byte {
+	return (&Vault{[]byte(secret)}).Seal("vault", v.key)
+}
+
+// Seal encrypts plain. The label names where the result belongs, so that it
+// cannot be moved to another row and opened there.
+func (v *Vault) Seal(label string, plain []byte) []byte {
+	return v.cipher(label).Seal(nil, nil, plain, nil) //nolint:gosec // this AEAD draws its own random nonce
+}
+
+// Open decrypts what Seal returned for the same label.
+func (v *Vault) Open(label string, sealed []byte) ([]byte, error) {
+	plain, err := v.cipher(label).Open(nil, nil, sealed, nil)
+	if err != nil {
+		return nil, ErrWrongKey
+	}
+	return plain, nil
+}
+
+// Derive returns 32 secret bytes that are the same for a label on every replica.
+func (v *Vault) Derive(label string) []byte {
+	return must(hkdf.Key(sha256.New, v.key, nil, "walletauth "+label, keySize))
+}
+
+func (v *Vault) cipher(label string) cipher.AEAD {
+	return must(cipher.NewGCMWithRandomNonce(must(aes.NewCipher(v.Derive("seal " + label)))))
+}
+
+// must is for constructors that fail only on a key of the wrong size.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}

@@ -1,0 +1,148 @@
+package evm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/rpc"
+
+	"github.com/walletauth/walletauth/internal/wallet"
+)
+
+// callGas bounds the work that a stranger's contract can ask of the node. It
+// is enough to deploy a wallet and check a passkey without a precompile.
+const callGas = 10_000_000
+
+var (
+	// ErrNoRPC means that the operator listed no node for a chain.
+	ErrNoRPC = errors.New("this server cannot ask the chain")
+	// ErrWrongChain means that a node is not on the chain it is listed for.
+	ErrWrongChain = errors.New("wrong chain")
+
+	// Nodes agree on no error code for a call that ran and failed, only on these words.
+	executionFailure = regexp.MustCompile(`(?i)revert|invalid opcode|invalid jump|out ?of ?gas|stack ?underflow|EVM error|VM execution error`)
+)
+
+// Chains is the operator's list of nodes. A nil *Chains has none.
+type Chains struct{ nodes map[string]*node }
+
+type node struct {
+	id      int64
+	client  *rpc.Client
+	timeout time.Duration
+	// checked is set once the node has named the chain it is listed for.
+	checked atomic.Bool
+}
+
+// NewChains takes entries of the form ID=URL. It contacts no node.
+func NewChains(ctx context.Context, entries []string, timeout time.Duration) (*Chains, error) {
+	chains := &Chains{nodes: map[string]*node{}}
+	for _, entry := range entries {
+		// No message quotes the URL, which often holds an API key.
+		number, address, _ := strings.Cut(entry, "=")
+		id, idErr := ParseChainID(number)
+		u, urlErr := url.Parse(strings.TrimSpace(address))
+		if idErr != nil || urlErr != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") {
+			return nil, errors.New("write a chain id and an http or https URL, as in 8453=https://node.example.com")
+		}
+		if chains.nodes[ChainName(id)] != nil {
+			return nil, fmt.Errorf("chain %d is listed twice", id)
+		}
+		client, err := rpc.DialOptions(ctx, u.String(), rpc.WithHTTPClient(&http.Client{}))
+		if err != nil {
+			return nil, fmt.Errorf("chain %d: %w", id, withoutURL(err))
+		}
+		chains.nodes[ChainName(id)] = &node{id: id, client: client, timeout: timeout}
+	}
+	return chains, nil
+}
+
+// Check asks every node which chain it is on. One that does not answer now is
+// asked again before its first use.
+func (c *Chains) Check(ctx context.Context) error {
+	results := make(chan error)
+	for _, n := range c.nodes {
+		go func() { results <- n.check(ctx) }()
+	}
+	var all error
+	for range c.nodes {
+		all = errors.Join(all, <-results)
+	}
+	return all
+}
+
+func (c *Chains) node(chain string) (*node, error) {
+	if c != nil && c.nodes[chain] != nil {
+		return c.nodes[chain], nil
+	}
+	return nil, fmt.Errorf("%w: the operator must add --chain-rpc %s=URL", ErrNoRPC, strings.TrimPrefix(chain, namespace))
+}
+
+func (n *node) check(ctx context.Context) error {
+	if n.checked.Load() {
+		return nil
+	}
+	var id hexutil.Big
+	if err := n.request(ctx, &id, "eth_chainId"); err != nil {
+		return n.noAnswer(err)
+	}
+	if found := id.ToInt(); !found.IsInt64() || found.Int64() != n.id {
+		return n.noAnswer(fmt.Errorf("%w: its node is on chain %s", ErrWrongChain, found))
+	}
+	n.checked.Store(true)
+	return nil
+}
+
+// call runs code at to, or as a constructor if to is nil. A revert is an
+// answer, with no output; an error means that there was no answer.
+func (n *node) call(ctx context.Context, to *common.Address, input []byte) (output []byte, reverted bool, err error) {
+	if err := n.check(ctx); err != nil {
+		return nil, false, err
+	}
+	call := map[string]any{"data": hexutil.Bytes(input), "gas": hexutil.Uint64(callGas)}
+	if to != nil {
+		call["to"] = to
+	}
+	var result hexutil.Bytes
+	err = n.request(ctx, &result, "eth_call", call, "latest")
+	if reply, ok := errors.AsType[rpc.Error](err); ok && (reply.ErrorCode() == 3 || executionFailure.MatchString(reply.Error())) {
+		return nil, true, nil
+	}
+	if err != nil {
+		return nil, false, n.noAnswer(err)
+	}
+	return result, false, nil
+}
+
+func (n *node) request(ctx context.Context, result any, method string, args ...any) error {
+	ctx, cancel := context.WithTimeout(ctx, n.timeout)
+	defer cancel()
+	return n.client.CallContext(ctx, result, method, args...)
+}
+
+// noAnswer keeps only what is safe to log: a node's own words may echo the
+// signature it was sent.
+func (n *node) noAnswer(err error) error {
+	if reply, ok := errors.AsType[rpc.HTTPError](err); ok {
+		err = fmt.Errorf("HTTP status %d", reply.StatusCode)
+	} else if reply, ok := errors.AsType[rpc.Error](err); ok {
+		err = fmt.Errorf("JSON-RPC error %d", reply.ErrorCode())
+	}
+	return fmt.Errorf("%w: chain %d: %w", wallet.ErrNoAnswer, n.id, withoutURL(err))
+}
+
+func withoutURL(err error) error {
+	if failure, ok := errors.AsType[*url.Error](err); ok {
+		return failure.Err
+	}
+	return err
+}

@@ -1,0 +1,37 @@
+package wallet
+
+import (
+	"strings"
+	"time"
+)
+
+const timeLayout = "2006-01-02T15:04:05.000Z"
+
+// Message is what a sign-in text says. Every field is one line of ASCII.
+type Message struct {
+	Domain, URI string
+	// Address is spelled as the client spelled it.
+	Address string
+	// Chain is what Family.Chain returned.
+	Chain               string
+	Statement, Nonce    string
+	IssuedAt, ExpiresAt time.Time
+}
+
+// Layout writes m in the layout of EIP-4361, which the other families borrow.
+// kind completes "sign in with your ... account".
+func (m Message) Layout(kind, version, chainID string) string {
+	return strings.Join([]string{
+		m.Domain + " wants you to sign in with your " + kind + " account:",
+		m.Address,
+		"",
+		m.Statement,
+		"",
+		"URI: " + m.URI,
+		"Version: " + version,
+		"Chain ID: " + chainID,
+		"Nonce: " + m.Nonce,
+		"Issued At: " + m.IssuedAt.UTC().Format(timeLayout),
+		"Expiration Time: " + m.ExpiresAt.UTC().Format(timeLayout),
+	}, "\n")
+}

@@ -1,0 +1,60 @@
+// Package wallet says what the server needs from a family of wallets. Each
+// family is a package below this one.
+package wallet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+)
+
+var (
+	// ErrNotMine is a family's answer to an address that is not in its format.
+	ErrNotMine = errors.New("not an address of this family")
+	// ErrBadSignature means that the wallet did not sign the text. What wraps it
+	// is shown to the user, so it must not quote the signature.
+	ErrBadSignature = errors.New("the signature is not valid")
+	// ErrNoAnswer means that a chain had to be asked and did not reply.
+	ErrNoAnswer = errors.New("chain unavailable")
+)
+
+// Family is a kind of wallet. No two families accept the same address.
+type Family interface {
+	// Name is the family's name in messages, such as "Ethereum".
+	Name() string
+	// Canonical returns the one spelling that identifies a wallet. The error is
+	// ErrNotMine, or says why this address of the family cannot be used.
+	Canonical(address string) (string, error)
+	// Chain returns the CAIP-2 style id of a network as a client named it. For
+	// an empty name, it is the one the address implies or the family's default.
+	Chain(address, network string) (string, error)
+	// Text returns the sign-in text in the layout that the family's wallets know.
+	Text(m Message) string
+	// Verify returns nil, or an error that wraps ErrBadSignature or ErrNoAnswer.
+	Verify(ctx context.Context, p Proof) error
+}
+
+// Proof claims that the wallet at a canonical address signed a text.
+type Proof struct {
+	Address, Chain, Text string
+	// Signature is in whatever encoding the client sent.
+	Signature string
+}
+
+// Families is the set of families that a server accepts.
+type Families []Family
+
+// Identify returns the family and canonical form of an address.
+func (fs Families) Identify(address string) (Family, string, error) {
+	address = strings.TrimSpace(address)
+	names := make([]string, len(fs))
+	for i, family := range fs {
+		canonical, err := family.Canonical(address)
+		if !errors.Is(err, ErrNotMine) {
+			return family, canonical, err
+		}
+		names[i] = family.Name()
+	}
+	return nil, "", fmt.Errorf("%.70q is not a wallet address; this server takes %s", address, strings.Join(names, ", "))
+}
