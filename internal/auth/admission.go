@@ -1,0 +1,77 @@
+package auth
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// admission is a grant that may have tokens now. Nothing is signed without one.
+type admission struct {
+	Grant
+	standing
+	// app is the zero App for a builder.
+	app       App
+	sponsored bool
+}
+
+// admit checks everything that can change after a wallet has signed: that the
+// app is there, that the role holds, and that the app's endpoint agrees.
+func (s *Service) admit(ctx context.Context, g Grant) (admission, error) {
+	a, err := s.checkGrant(ctx, g)
+	if err != nil || a.app.HookURL == "" {
+		return a, err
+	}
+	var bearerToken []byte
+	if len(a.app.SealedHookToken) > 0 {
+		if bearerToken, err = s.vault.Open(hookTokenLabel(a.app), a.app.SealedHookToken); err != nil {
+			return a, fmt.Errorf("bearer token of app %s: %w", g.App, err)
+		}
+	}
+	decision, err := s.cfg.Hooks.Ask(ctx, a.app.HookURL, string(bearerToken), cmp.Or(g.Account, g.Signer), g.Signer)
+	if err != nil {
+		return a, &Error{Unavailable, "the app's authorization endpoint is not answering; try again in a moment", fmt.Errorf("app %s: %w", g.App, err)}
+	}
+	if !decision.Allowed {
+		return a, Refuse(Forbidden, "the app's authorization endpoint does not allow %s", g.Signer)
+	}
+	a.sponsored = decision.Sponsored
+	return a, nil
+}
+
+// checkGrant is admit without the app's endpoint.
+func (s *Service) checkGrant(ctx context.Context, g Grant) (a admission, err error) {
+	a.Grant = g
+	if g.Role != Builder {
+		a.app, err = s.App(ctx, g.App)
+		if errors.Is(err, ErrUnknownApp) {
+			return a, Refuse(Forbidden, "app %s no longer exists", g.App)
+		}
+		if err != nil {
+			return a, err
+		}
+		a.sponsored = a.app.Sponsored
+	}
+	a.standing, err = s.checkRole(ctx, g)
+	return a, err
+}
+
+// readmit is admit for a running session, which a refusal ends.
+func (s *Service) readmit(ctx context.Context, session Session) (admission, error) {
+	a, err := s.admit(ctx, session.Grant)
+	return a, s.endIfRefused(ctx, session, err)
+}
+
+func (s *Service) endIfRefused(ctx context.Context, session Session, err error) error {
+	if errors.Is(err, evm.ErrNoRPC) {
+		// The session began with a node. A flag lost in a restart signs nobody out.
+		return &Error{Unavailable, "this server can no longer ask the account's chain; tell the operator", err}
+	}
+	if Is(err, Forbidden) {
+		return cmp.Or(s.endSession(ctx, session, "revocation"), err)
+	}
+	return err
+}

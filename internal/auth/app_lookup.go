@@ -1,0 +1,117 @@
+package auth
+
+import (
+	"context"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// PlaygroundApp is the address of the app that exists in development only. It
+// is the one that Lens's examples use.
+const PlaygroundApp = "0xC75A89145d765c396fd75CbD16380Eb184Bd2ca7"
+
+const (
+	playgroundName = "Playground"
+	// appStaleness bounds how long a change made by another process goes unseen.
+	appStaleness  = time.Second
+	maxCachedApps = 1024
+)
+
+// ErrUnknownApp is the cause of the BadInput that a lookup returns for an app
+// that does not exist.
+var ErrUnknownApp = errors.New("unknown app")
+
+type (
+	appCache  = *lru.Cache[string, cachedApp]
+	cachedApp struct {
+		App
+		readAt time.Time
+	}
+)
+
+func newAppCache() appCache {
+	cache, _ := lru.New[string, cachedApp](maxCachedApps) // fails only for a size below 1
+	return cache
+}
+
+// App returns the app at an address.
+func (s *Service) App(ctx context.Context, address string) (App, error) {
+	canonical, ok := evm.Checksum(address)
+	if !ok {
+		return App{}, unknownApp(address)
+	}
+	return s.findApp(ctx, store.AppByAddress, canonical, address)
+}
+
+// AppByClientID returns the app that an OAuth client id names.
+func (s *Service) AppByClientID(ctx context.Context, clientID string) (App, error) {
+	id, isAddress := evm.Checksum(clientID)
+	if !isAddress {
+		if id = strings.TrimSpace(clientID); !clientIDForm.MatchString(id) {
+			return App{}, unknownApp(clientID)
+		}
+	}
+	return s.findApp(ctx, store.AppByClientID, id, clientID)
+}
+
+// AppByName returns the app with this name, in any letter case.
+func (s *Service) AppByName(ctx context.Context, name string) (App, error) {
+	clean, err := cleanLine("the name", name, maxAppNameLength)
+	if err != nil {
+		return App{}, unknownApp(name)
+	}
+	return s.findApp(ctx, store.AppByFoldedName, foldName(clean), name)
+}
+
+// IsAPIKey reports whether key is some app's server API key.
+func (s *Service) IsAPIKey(ctx context.Context, key string) bool {
+	_, err := s.findApp(ctx, store.AppByAPIKeyHash, hashSecret(key), "")
+	return err == nil
+}
+
+// IsClientSecret reports whether secret is the one of a confidential app.
+func IsClientSecret(app App, secret string) bool {
+	return subtle.ConstantTimeCompare([]byte(app.ClientSecretHash), []byte(hashSecret(secret))) == 1
+}
+
+func (s *Service) findApp(ctx context.Context, key store.AppKey, value, typed string) (App, error) {
+	if p := s.playground; p != nil && (value == p.Address || (key == store.AppByFoldedName && value == p.FoldedName)) {
+		return *p, nil
+	}
+	cacheKey, now := string(key)+" "+value, s.cfg.Now()
+	if cached, ok := s.apps.Get(cacheKey); ok && now.Sub(cached.readAt).Abs() < appStaleness {
+		return cached.App, nil
+	}
+	app, err := s.db.App(ctx, key, value)
+	if err != nil {
+		return App{}, ifNotFound(err, unknownApp(typed)) // not cached, so that a new app works at once
+	}
+	s.apps.Add(cacheKey, cachedApp{app, now})
+	return app, nil
+}
+
+func unknownApp(typed string) error {
+	return &Error{BadInput, fmt.Sprintf("there is no app %.70q; create one with createApp or `walletauth app create`", typed), ErrUnknownApp}
+}
+
+// newPlaygroundApp builds the app in memory, so that the same database has no
+// such app in production.
+func (s *Service) newPlaygroundApp() (App, error) {
+	app := App{
+		Address: PlaygroundApp, ClientID: PlaygroundApp, Name: playgroundName, FoldedName: foldName(playgroundName),
+		Origins: []string{s.cfg.Issuer}, CreatedAt: s.Now(),
+	}
+	key, err := evm.KeyFromBytes(s.vault.Derive("playground issuer key"))
+	if err == nil {
+		s.setIssuerKey(&app, key)
+	}
+	return app, err
+}

@@ -1,0 +1,152 @@
+package auth
+
+import (
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/walletauth/walletauth/internal/origin"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+const (
+	maxAppNameLength     = 100
+	maxURLLength         = 2000
+	maxBearerTokenLength = 4096
+	maxListLength        = 100
+)
+
+// clientIDForm starts with a letter, so a chosen id is never another app's
+// address, and has no colon, so it is never the issuer: both are audiences.
+var clientIDForm = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9._-]{0,63}$`)
+
+// AppSettings changes an app. A nil field stays as it is.
+type AppSettings struct {
+	Name                  *string
+	Origins, RedirectURIs []string
+	// ChainID is zero for the server's default.
+	ChainID   *int64
+	Sponsored *bool
+	ClientID  *string
+	// Confidential makes a new client secret if true, and drops it if false.
+	Confidential *bool
+	// IssuerKey replaces the app's own secp256k1 key, in hex.
+	IssuerKey *string
+}
+
+// applySettings checks settings and writes them to app.
+func (s *Service) applySettings(app *App, settings AppSettings) (clientSecret string, err error) {
+	if settings.Name != nil {
+		if app.Name, err = cleanLine("the name", *settings.Name, maxAppNameLength); err != nil {
+			return "", err
+		}
+		app.FoldedName = foldName(app.Name)
+	}
+	if app.FoldedName == "" || app.FoldedName == foldName(playgroundName) {
+		return "", Refuse(BadInput, "give the app a name, other than %q, which is the built-in app's", playgroundName)
+	}
+	if app.Origins, err = cleanList("origins", app.Origins, settings.Origins, origin.ParsePattern); err != nil {
+		return "", err
+	}
+	if app.RedirectURIs, err = cleanList("redirect URIs", app.RedirectURIs, settings.RedirectURIs, cleanRedirectURI); err != nil {
+		return "", err
+	}
+	if len(app.Origins)+len(app.RedirectURIs) == 0 {
+		return "", Refuse(BadInput, "give the app an origin, such as https://app.example.com, or a redirect URI")
+	}
+	if settings.ChainID != nil {
+		if app.ChainID = *settings.ChainID; app.ChainID < 0 || app.ChainID > evm.MaxChainID {
+			return "", Refuse(BadInput, "%d is not a chain id; write a number such as 8453, or 0 for the server's default", app.ChainID)
+		}
+	}
+	if settings.Sponsored != nil {
+		app.Sponsored = *settings.Sponsored
+	}
+	if settings.IssuerKey != nil {
+		key, err := evm.ParseKey(*settings.IssuerKey)
+		if err != nil {
+			return "", Refuse(BadInput, "the issuer key is %v", err)
+		}
+		s.setIssuerKey(app, key)
+	}
+	return applyClientSettings(app, settings)
+}
+
+func applyClientSettings(app *App, settings AppSettings) (clientSecret string, err error) {
+	if settings.ClientID != nil {
+		switch id := strings.TrimSpace(*settings.ClientID); {
+		case strings.EqualFold(id, app.Address):
+			app.ClientID = app.Address
+		case clientIDForm.MatchString(id):
+			app.ClientID = id
+		default:
+			return "", Refuse(BadInput, "a client id is a letter followed by up to 63 letters, digits, dots, _ and -")
+		}
+	}
+	if settings.Confidential != nil {
+		app.ClientSecretHash = ""
+		if *settings.Confidential {
+			clientSecret = newSecret("wa_secret_")
+			app.ClientSecretHash = hashSecret(clientSecret)
+		}
+	}
+	return clientSecret, nil
+}
+
+// foldName makes equal the names that a reader would take for the same.
+func foldName(name string) string {
+	visible := strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Cf, r) {
+			return -1
+		}
+		return r
+	}, norm.NFKC.String(name))
+	return strings.Join(strings.Fields(cases.Fold().String(visible)), " ")
+}
+
+// cleanList returns the distinct clean forms of typed, or current if typed is nil.
+func cleanList(what string, current, typed []string, clean func(string) (string, error)) ([]string, error) {
+	if typed == nil {
+		return current, nil
+	}
+	if len(typed) > maxListLength {
+		return nil, Refuse(BadInput, "an app has at most %d %s", maxListLength, what)
+	}
+	list := []string{}
+	for _, item := range typed {
+		if strings.TrimSpace(item) == "" {
+			continue
+		}
+		item, err := clean(item)
+		if err != nil {
+			return nil, refuseFor(BadInput, err)
+		}
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list, nil
+}
+
+// cleanRedirectURI only trims, because a redirect must match to the letter.
+func cleanRedirectURI(typed string) (string, error) {
+	uri, err := cleanLine("a redirect URI", typed, maxURLLength)
+	if err != nil {
+		return "", err
+	}
+	u, err := url.Parse(uri)
+	if err == nil && u.User == nil && !strings.ContainsAny(uri, `#* \`) {
+		web := u.Hostname() != "" && (u.Scheme == "https" || u.Scheme == "http")
+		// A native app's scheme is a reversed domain (RFC 8252), which rules out javascript: and data:.
+		native := strings.Contains(u.Scheme, ".") && u.Opaque == ""
+		if web || native {
+			return uri, nil
+		}
+	}
+	return "", Refuse(BadInput, "%.80q is not a redirect URI; write a whole URL with no * or #, such as https://app.example.com/callback or com.example.app:/callback", uri)
+}

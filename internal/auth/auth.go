@@ -1,0 +1,152 @@
+// Package auth holds the rules. Behind every door there is one path:
+//
+//	challenge -> proof -> grant -> admission -> session -> tokens
+//
+// It knows nothing of HTTP or SQL. Its methods take addresses and origins as
+// clients type them, and return errors that Service.Explain makes fit to show.
+package auth
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/hook"
+	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/vault"
+	"github.com/walletauth/walletauth/internal/wallet"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// The stored records that doors get to see.
+type (
+	// Grant is who acts, as what, for whom and where.
+	Grant = store.Grant
+	// Challenge is a text that a wallet may sign once.
+	Challenge = store.Challenge
+	// Session is one sign-in.
+	Session = store.Session
+	// App is something that users sign in to.
+	App = store.App
+	// Account is an identity that all apps share.
+	Account = store.Account
+	// PageRequest asks for part of a list.
+	PageRequest = store.PageRequest
+	// Page is part of a list.
+	Page[Item any] = store.Page[Item]
+)
+
+// Config is the operator's choices. Addresses and origins in it are canonical.
+type Config struct {
+	// Issuer is the server's public origin.
+	Issuer string
+	// Development relaxes the rules that docs/settings.md lists.
+	Development bool
+	// Secret protects the vault.
+	Secret         string
+	Builders       []string
+	BuilderOrigins []string
+	LensCompat     bool
+
+	MaxAccounts       int
+	MaxSignatureBytes int
+
+	ChallengeLife time.Duration
+	// Lifetimes apply at every door that names none of its own.
+	Lifetimes Lifetimes
+	// KeyRotation is how long a key signs; zero is until `key rotate`.
+	KeyRotation time.Duration
+
+	Wallets wallet.Families
+	Chains  *evm.Chains
+	Hooks   *hook.Client
+	Now     func() time.Time
+	Log     *slog.Logger
+	// OnEvent is told the name of each audited event.
+	OnEvent func(event string)
+}
+
+// Service applies the rules. It is safe for concurrent use.
+type Service struct {
+	cfg   Config
+	db    *store.Store
+	vault *vault.Vault
+	keys  keyring
+	apps  appCache
+	// playground is the built-in app, in development only.
+	playground *App
+}
+
+// New returns a Service on db. It can sign once TendKeys has run.
+func New(ctx context.Context, db *store.Store, cfg Config) (*Service, error) {
+	s := &Service{cfg: cfg, db: db, apps: newAppCache()}
+	if err := s.openVault(ctx); err != nil {
+		return nil, err
+	}
+	if cfg.Development {
+		app, err := s.newPlaygroundApp()
+		if err != nil {
+			return nil, err
+		}
+		s.playground = &app
+	}
+	return s, nil
+}
+
+// Issuer returns the server's public origin.
+func (s *Service) Issuer() string { return s.cfg.Issuer }
+
+// Development reports whether the server is in development mode.
+func (s *Service) Development() bool { return s.cfg.Development }
+
+// LensCompat reports whether the server acts as hosted Lens does.
+func (s *Service) LensCompat() bool { return s.cfg.LensCompat }
+
+// Now returns the time, in the zone and precision that the store keeps.
+func (s *Service) Now() time.Time { return s.cfg.Now().UTC().Truncate(time.Microsecond) }
+
+// Ready reports whether the database answers.
+func (s *Service) Ready(ctx context.Context) error { return s.db.Ping(ctx) }
+
+// Sweep deletes what has expired, and counts it.
+func (s *Service) Sweep(ctx context.Context) (int64, error) { return s.db.Sweep(ctx, s.Now()) }
+
+// Lifetimes is how long each kind of token lives.
+type Lifetimes struct{ ID, Access, Refresh time.Duration }
+
+// MaxAccessLife is the longest an access token may live: for as long as it
+// does, its session must still be there to read.
+const MaxAccessLife = store.EndedSessionsKept
+
+// Door is a protocol through which sessions start. A refresh token works only
+// at the door that issued it.
+type Door struct {
+	// Name is stored with each session, so it must never change.
+	Name string
+	Lifetimes
+}
+
+// Door declares a door, while the server is being wired. A zero lifetime is
+// the server's default.
+func (s *Service) Door(name string, life Lifetimes) Door {
+	life.ID = cmp.Or(life.ID, s.cfg.Lifetimes.ID)
+	life.Access = cmp.Or(life.Access, s.cfg.Lifetimes.Access)
+	life.Refresh = cmp.Or(life.Refresh, s.cfg.Lifetimes.Refresh)
+	s.keys.longestToken = max(s.keys.longestToken, life.ID, life.Access, life.Refresh)
+	return Door{name, life}
+}
+
+// audit writes the one log line that an event gets. It must be given no token,
+// signature or secret.
+func (s *Service) audit(ctx context.Context, event string, attrs ...any) {
+	s.cfg.OnEvent(event)
+	if s.cfg.Log.Enabled(ctx, slog.LevelInfo) {
+		s.cfg.Log.InfoContext(ctx, "audit", append([]any{"event", event}, attrs...)...)
+	}
+}
+
+func (s *Service) auditSession(ctx context.Context, event string, session Session) {
+	s.audit(ctx, event, "session", session.ID, "door", session.Door, "app", session.App,
+		"signer", session.Signer, "role", session.Role, "account", session.Account)
+}

@@ -1,0 +1,208 @@
+package auth
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/walletauth/walletauth/internal/origin"
+	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/wallet"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// NoApp stands for the app in a builder's session.
+const NoApp = "0x0000000000000000000000000000000000000000"
+
+var (
+	// ErrChallengeSpent is the cause of an ExpiredChallenge that was already used.
+	ErrChallengeSpent = errors.New("this challenge has already been used; ask for a new one")
+
+	errChallengeSpent   = refuseFor(ExpiredChallenge, ErrChallengeSpent)
+	errChallengeExpired = Refuse(ExpiredChallenge, "this challenge is unknown or has expired; ask for a new one")
+)
+
+// ChallengeRequest asks to sign in.
+type ChallengeRequest struct {
+	Role   Role
+	Signer string
+	// Account is the signer's own address if an owner leaves it empty.
+	Account string
+	App     string
+	// Network is optional, in the words of the signer's family.
+	Network string
+	// Origin is the page on which the text will be signed.
+	Origin string
+}
+
+// IssueChallenge returns a text that signs its wallet in at this door.
+func (s *Service) IssueChallenge(ctx context.Context, door Door, req ChallengeRequest) (Challenge, error) {
+	var (
+		app App
+		err error
+	)
+	if req.Role != Builder {
+		if app, err = s.App(ctx, req.App); err != nil {
+			return Challenge{}, err
+		}
+	}
+	if req.Origin, err = s.checkOrigin(app, req.Origin); err != nil {
+		return Challenge{}, err
+	}
+	c, err := s.signInChallenge(ctx, signInPurpose(door), app, req)
+	if err != nil {
+		return Challenge{}, err
+	}
+	return c, s.db.CreateChallenge(ctx, &c)
+}
+
+func signInPurpose(door Door) string { return "sign-in " + door.Name }
+
+// signInChallenge checks the right to the role and writes the text, but stores
+// nothing. req.Origin must already be checked. A builder has the zero App.
+func (s *Service) signInChallenge(ctx context.Context, purpose string, app App, req ChallengeRequest) (Challenge, error) {
+	grant, err := s.requestedGrant(app, req)
+	if err != nil {
+		return Challenge{}, err
+	}
+	if _, err := s.checkRole(ctx, grant); err != nil {
+		return Challenge{}, err
+	}
+	return s.newChallenge(purpose, grant, req.Signer, req.Origin, signInStatement(grant))
+}
+
+// requestedGrant puts a request in canonical form. It checks no right.
+func (s *Service) requestedGrant(app App, req ChallengeRequest) (Grant, error) {
+	family, signer, err := s.identify(req.Signer)
+	if err != nil {
+		return Grant{}, err
+	}
+	g := Grant{Signer: signer, Role: req.Role, App: app.Address}
+	switch {
+	case req.Role == Builder:
+		g.App = NoApp
+	case req.Role == OnboardingUser:
+	case req.Account == "":
+		g.Account = signer
+	default:
+		if _, g.Account, err = s.identify(req.Account); err != nil {
+			return Grant{}, err
+		}
+	}
+	network := strings.TrimSpace(req.Network)
+	if network == "" && app.ChainID != 0 && evm.IsAddress(signer) {
+		network = evm.ChainName(app.ChainID)
+	}
+	if g.Chain, err = family.Chain(strings.TrimSpace(req.Signer), network); err != nil {
+		return Grant{}, refuseFor(BadInput, err)
+	}
+	return g, nil
+}
+
+// signInStatement holds no user's text, so it always fits EIP-4361's alphabet.
+func signInStatement(g Grant) string {
+	switch g.Role {
+	case AccountOwner:
+		return fmt.Sprintf("Sign in as the owner of account %s.", g.Account)
+	case AccountManager:
+		return fmt.Sprintf("Sign in as a manager of account %s.", g.Account)
+	case OnboardingUser:
+		return "Sign in as an onboarding user, to create or choose an account."
+	default:
+		return "Sign in as a builder, to manage your apps."
+	}
+}
+
+// newChallenge writes a text for g's signer, whose address it shows as spelled.
+func (s *Service) newChallenge(purpose string, g Grant, spelled, pageOrigin, statement string) (Challenge, error) {
+	family, _, err := s.identify(g.Signer)
+	if err != nil {
+		return Challenge{}, err
+	}
+	now := s.Now()
+	c := Challenge{ID: newID(), Purpose: purpose, Grant: g, Origin: pageOrigin, ExpiresAt: now.Add(s.cfg.ChallengeLife)}
+	c.Text = family.Text(wallet.Message{
+		Domain:    origin.Host(pageOrigin),
+		URI:       pageOrigin,
+		Address:   strings.TrimSpace(spelled),
+		Chain:     g.Chain,
+		Statement: statement,
+		Nonce:     rand.Text(),
+		IssuedAt:  now,
+		ExpiresAt: c.ExpiresAt,
+	})
+	return c, nil
+}
+
+// checkOrigin returns the canonical form of an Origin header that the app
+// allows. The zero App stands for the builders' list.
+func (s *Service) checkOrigin(app App, header string) (string, error) {
+	if header == "" {
+		return "", Refuse(BadInput, "send an Origin header that names your app, such as Origin: https://app.example.com; browsers add it themselves")
+	}
+	page, err := origin.Parse(header)
+	if err != nil {
+		return "", Refuse(BadInput, "the Origin header is wrong: %v", err)
+	}
+	anyLoopback := s.cfg.Development && (app.Address == "" || app.Address == PlaygroundApp)
+	switch {
+	case origin.Match(app.Origins, page), anyLoopback && origin.IsLoopback(page):
+		return page, nil
+	case app.Address != "":
+		return "", Refuse(Forbidden, "%s is not one of the origins of app %s; add it to the app, or use another app", page, app.Address)
+	case origin.Match(slices.Concat(s.cfg.BuilderOrigins, []string{s.cfg.Issuer}), page):
+		return page, nil
+	}
+	return "", Refuse(Forbidden, "builders cannot sign in from %s; the operator must list it with --builder-origin", page)
+}
+
+// openChallenge returns a challenge that can still be spent for this purpose.
+func (s *Service) openChallenge(ctx context.Context, purpose, id string) (Challenge, error) {
+	id, ok := parseID(id)
+	if !ok {
+		return Challenge{}, errChallengeExpired
+	}
+	c, err := s.db.Challenge(ctx, id)
+	switch {
+	case err != nil:
+		return Challenge{}, ifNotFound(err, errChallengeExpired)
+	case c.Purpose != purpose || !s.Now().Before(c.ExpiresAt):
+		return Challenge{}, errChallengeExpired
+	case c.Spent:
+		return Challenge{}, errChallengeSpent
+	}
+	return c, nil
+}
+
+// prove returns an open challenge that its wallet has signed. It does not
+// spend it: the caller does, in the transaction that acts on it.
+func (s *Service) prove(ctx context.Context, purpose, id, signature string) (Challenge, error) {
+	c, err := s.openChallenge(ctx, purpose, id)
+	if err != nil {
+		return c, err
+	}
+	return c, s.verify(ctx, wallet.Proof{Address: c.Signer, Chain: c.Chain, Text: c.Text, Signature: signature})
+}
+
+func (s *Service) verify(ctx context.Context, proof wallet.Proof) error {
+	if len(proof.Signature) > len("0x")+2*s.cfg.MaxSignatureBytes {
+		return Refuse(BadInput, "the signature is longer than %d bytes; send only what the wallet returned", s.cfg.MaxSignatureBytes)
+	}
+	family, _, err := s.identify(proof.Address)
+	if err != nil {
+		return err
+	}
+	err = family.Verify(ctx, proof)
+	if errors.Is(err, wallet.ErrBadSignature) {
+		return refuseFor(WrongSigner, err)
+	}
+	return err
+}
+
+// spend succeeds for one caller, across all replicas.
+func (s *Service) spend(ctx context.Context, tx *store.Store, c Challenge) error {
+	return ifNotFound(tx.SpendChallenge(ctx, c.ID, s.Now()), errChallengeSpent)
+}

@@ -1,0 +1,183 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/walletauth/walletauth/internal/store"
+)
+
+// An account is shared by all apps, so a token that one app holds must not buy
+// lasting power over it. Giving power takes the owner's signature; taking it
+// away does not.
+
+const accountChangePurpose = "account change"
+
+// ManagerChange adds a manager, or replaces its permissions.
+type ManagerChange struct {
+	Manager     string
+	Permissions Permissions
+	Add         bool
+}
+
+// Managers lists the managers of the caller's account.
+func (s *Service) Managers(ctx context.Context, caller Caller, req PageRequest) (Page[Member], error) {
+	return s.db.Managers(ctx, caller.Account, req)
+}
+
+// ProposeManagerChange returns the text that the owner must sign for the
+// change to take effect.
+func (s *Service) ProposeManagerChange(ctx context.Context, caller Caller, change ManagerChange) (Challenge, error) {
+	session, err := s.requireOwner(ctx, caller, &change.Manager)
+	if err != nil {
+		return Challenge{}, err
+	}
+	if change.Manager == caller.Signer || change.Manager == caller.Account {
+		return Challenge{}, Refuse(BadInput, "%s is the account or its owner, so it needs no manager's rights", change.Manager)
+	}
+	_, err = s.db.Member(ctx, caller.Account, change.Manager)
+	switch {
+	case err != nil && !errors.Is(err, store.ErrNotFound):
+		return Challenge{}, err
+	case err == nil && change.Add:
+		return Challenge{}, alreadyManager(change.Manager)
+	case err != nil && !change.Add:
+		return Challenge{}, notManager(change.Manager)
+	}
+	c, err := s.newChallenge(accountChangePurpose, session.Grant, session.Signer, session.Origin, change.statement(caller.Account))
+	if err != nil {
+		return Challenge{}, err
+	}
+	c.Subject, c.Detail = change.Manager, change.encode()
+	return c, s.db.CreateChallenge(ctx, &c)
+}
+
+// ConfirmManagerChange applies a change whose text the owner's wallet has signed.
+func (s *Service) ConfirmManagerChange(ctx context.Context, caller Caller, challengeID, signature string) error {
+	if _, err := s.requireOwner(ctx, caller); err != nil {
+		return err
+	}
+	c, err := s.prove(ctx, accountChangePurpose, challengeID, signature)
+	if err != nil {
+		return err
+	}
+	if c.Account != caller.Account || c.Signer != caller.Signer {
+		return Refuse(Forbidden, "this change is for another account; confirm it from a session on that account")
+	}
+	change := decodeManagerChange(c)
+	err = s.db.Exclusive(ctx, managersLock(c.Account), func(tx *store.Store) error {
+		if err := s.spend(ctx, tx, c); err != nil {
+			return err
+		}
+		if change.Add {
+			return s.addManager(ctx, tx, c.Account, change)
+		}
+		return ifNotFound(tx.SetManagerPermissions(ctx, c.Account, change.Manager, uint8(change.Permissions)), notManager(change.Manager))
+	})
+	if err != nil {
+		return err
+	}
+	event := "manager_updated"
+	if change.Add {
+		event = "manager_added"
+	}
+	s.audit(ctx, event, "account", c.Account, "manager", change.Manager, "permissions", change.Permissions.scopes(), "by", c.Signer)
+	return nil
+}
+
+func (s *Service) addManager(ctx context.Context, tx *store.Store, account string, change ManagerChange) error {
+	_, err := tx.Account(ctx, account)
+	if errors.Is(err, store.ErrNotFound) {
+		err = tx.CreateAccount(ctx, &Account{Address: account, Owner: account, CreatedAt: s.Now()})
+	}
+	if err != nil {
+		return err
+	}
+	err = tx.AddMember(ctx, &Member{
+		AccountAddress: account, Wallet: change.Manager, Manager: true,
+		Permissions: uint8(change.Permissions), AddedAt: s.Now(),
+	})
+	if errors.Is(err, store.ErrDuplicate) {
+		return alreadyManager(change.Manager)
+	}
+	return err
+}
+
+// RemoveManager removes a manager at once, with its sessions on the account
+// and the open challenges by or about it.
+func (s *Service) RemoveManager(ctx context.Context, caller Caller, manager string) error {
+	if _, err := s.requireOwner(ctx, caller, &manager); err != nil {
+		return err
+	}
+	var ended int
+	err := s.db.Exclusive(ctx, managersLock(caller.Account), func(tx *store.Store) (err error) {
+		if err = tx.RemoveManager(ctx, caller.Account, manager); err != nil {
+			return ifNotFound(err, notManager(manager))
+		}
+		if err = tx.VoidChallenges(ctx, caller.Account, manager); err != nil {
+			return err
+		}
+		if ended, err = tx.RevokeSessions(ctx, SessionFilter{Account: caller.Account, Signer: manager}, s.Now()); err != nil {
+			return err
+		}
+		return tx.ForgetLogins(ctx, manager, caller.Account)
+	})
+	if err == nil {
+		s.audit(ctx, "manager_removed", "account", caller.Account, "manager", manager, "sessions", ended, "by", caller.Signer)
+	}
+	return err
+}
+
+// requireOwner returns the live session of an owner whose managers are kept
+// here, and puts addresses in canonical form. Those of an account on chain are
+// not: they would outlast its transfer.
+func (s *Service) requireOwner(ctx context.Context, caller Caller, addresses ...*string) (Session, error) {
+	if err := s.canonicalize(addresses...); err != nil {
+		return Session{}, err
+	}
+	if caller.Role != AccountOwner {
+		return Session{}, Refuse(Forbidden, "only the account's owner can change its managers")
+	}
+	session, err := s.requireLive(ctx, caller)
+	if err != nil || caller.Account == caller.Signer {
+		return session, err
+	}
+	_, err = s.db.Member(ctx, caller.Account, caller.Signer)
+	return session, ifNotFound(err, Refuse(Forbidden, "account %s lives on chain; change its managers with a transaction to its contract", caller.Account))
+}
+
+func managersLock(account string) string { return "managers of " + account }
+
+func alreadyManager(address string) error {
+	return Refuse(BadInput, "%s already manages this account; use updateAccountManager to change its permissions", address)
+}
+
+func notManager(address string) error {
+	return Refuse(BadInput, "%s does not manage this account; list those who do with accountManagers", address)
+}
+
+func (c ManagerChange) statement(account string) string {
+	statement := fmt.Sprintf("Change the permissions of manager %s on account %s, in every app.", c.Manager, account)
+	if c.Add {
+		statement = fmt.Sprintf("Add %s as a manager of account %s, in every app.", c.Manager, account)
+	}
+	statement += " It may: " + strings.Join(append([]string{"sign in to the account"}, c.Permissions.phrases()...), ", ") + "."
+	if denied := (^c.Permissions).phrases(); len(denied) > 0 {
+		statement += " It may not: " + strings.Join(denied, ", ") + "."
+	}
+	return statement
+}
+
+// encode packs the change, but for its manager, into a challenge's detail.
+func (c ManagerChange) encode() []byte {
+	if c.Add {
+		return []byte{'+', byte(c.Permissions)}
+	}
+	return []byte{'=', byte(c.Permissions)}
+}
+
+func decodeManagerChange(c Challenge) ManagerChange {
+	return ManagerChange{Manager: c.Subject, Add: c.Detail[0] == '+', Permissions: Permissions(c.Detail[1])}
+}

@@ -1,0 +1,96 @@
+package auth
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/token"
+)
+
+// refreshGrace is how long several tabs may each show the same refresh token.
+const refreshGrace = 10 * time.Second
+
+var errSessionOver = Refuse(Forbidden, "this session has ended; sign in again")
+
+// Refresh trades a refresh token for new tokens. If app is not empty, the
+// token must be that app's.
+func (s *Service) Refresh(ctx context.Context, door Door, app, refreshToken string) (Tokens, error) {
+	arrived := s.Now()
+	session, shown, err := s.refreshable(ctx, door, app, refreshToken)
+	if err != nil {
+		return Tokens{}, err
+	}
+	a, err := s.readmit(ctx, session)
+	if err != nil {
+		return Tokens{}, err
+	}
+	if session, err = s.rotate(ctx, door, session, shown, arrived); err != nil {
+		return Tokens{}, err
+	}
+	s.cfg.OnEvent("refresh")
+	return s.mint(door, session, a, "")
+}
+
+// refreshable returns the live session that a refresh token may renew, and the
+// token's serial.
+func (s *Service) refreshable(ctx context.Context, door Door, app, refreshToken string) (Session, int64, error) {
+	claims, err := s.readToken(ctx, token.Refresh, refreshToken)
+	switch {
+	case errors.Is(err, errTokenExpired):
+		return Session{}, 0, Refuse(Forbidden, "the refresh token has expired; sign in again")
+	case errors.Is(err, token.ErrInvalid):
+		return Session{}, 0, Refuse(Forbidden, "this is not a valid refresh token; send the refreshToken from your last sign-in or refresh")
+	case err != nil:
+		return Session{}, 0, err
+	}
+	session, err := s.db.Session(ctx, claims.SessionID)
+	if err != nil {
+		return Session{}, 0, ifNotFound(err, errSessionOver)
+	}
+	if session.Door != door.Name || (app != "" && session.App != app) {
+		return Session{}, 0, Refuse(Forbidden, "this refresh token was issued elsewhere; use it with the app and API that issued it")
+	}
+	return session, claims.Serial, s.checkSerial(ctx, session, claims.Serial)
+}
+
+// checkSerial accepts the current token and its parent. Any older one has been
+// used by two parties, and there is no telling which is the thief.
+//
+// A serial ahead of the session's is accepted too: this server signed it, so
+// the database must have been restored from a backup.
+func (s *Service) checkSerial(ctx context.Context, session Session, shown int64) error {
+	if !session.Live(s.Now()) {
+		return errSessionOver
+	}
+	if shown >= session.RefreshSerial || shown == session.ParentSerial {
+		return nil
+	}
+	return cmp.Or(s.endSession(ctx, session, "token_reuse"),
+		Refuse(Forbidden, "this refresh token was already replaced, so the session has been ended in case it was stolen; sign in again"))
+}
+
+// rotate gives the session a successor to the token shown, unless that token
+// got one a moment before this request arrived.
+func (s *Service) rotate(ctx context.Context, door Door, session Session, shown int64, arrived time.Time) (Session, error) {
+	for shown != session.ParentSerial || arrived.Sub(session.UpdatedAt) > refreshGrace {
+		next := session
+		next.ParentSerial, next.RefreshSerial = shown, max(shown, session.RefreshSerial)+1
+		next.UpdatedAt = s.Now()
+		next.ExpiresAt = next.UpdatedAt.Add(door.Refresh)
+		err := s.db.RotateSession(ctx, next, session.RefreshSerial)
+		if !errors.Is(err, store.ErrNotFound) {
+			return next, err
+		}
+		// Another request got there first: judge the token by what it left.
+		if session, err = s.db.Session(ctx, session.ID); err != nil {
+			return Session{}, ifNotFound(err, errSessionOver)
+		}
+		if err := s.checkSerial(ctx, session, shown); err != nil {
+			return Session{}, err
+		}
+	}
+	return session, nil
+}

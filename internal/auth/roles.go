@@ -1,0 +1,117 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// Role is the capacity in which a wallet signs in.
+type Role = store.Role
+
+// The roles, spelled as in tokens and in the schema.
+const (
+	AccountOwner   Role = "ACCOUNT_OWNER"
+	AccountManager Role = "ACCOUNT_MANAGER"
+	OnboardingUser Role = "ONBOARDING_USER"
+	Builder        Role = "BUILDER"
+)
+
+// standing is the proof that a grant held when it was last checked.
+type standing struct {
+	// permissions are a manager's.
+	permissions Permissions
+	// listedManager is set if the right rests on a row that the owner can remove.
+	listedManager bool
+}
+
+// checkRole returns Forbidden unless the signer has the right to the role now.
+func (s *Service) checkRole(ctx context.Context, g Grant) (standing, error) {
+	switch {
+	case g.Role == OnboardingUser, g.Role == AccountOwner && g.Signer == g.Account:
+		return standing{}, nil
+	case g.Role == Builder && (s.cfg.Development || slices.Contains(s.cfg.Builders, g.Signer)):
+		return standing{}, nil
+	case g.Role == Builder:
+		return standing{}, Refuse(Forbidden, "%s is not a builder here; the operator must list it with --builder", g.Signer)
+	case g.Role != AccountOwner && g.Role != AccountManager:
+		return standing{}, Refuse(BadInput, "%.40q is not a role", g.Role)
+	}
+
+	member, err := s.db.Member(ctx, g.Account, g.Signer)
+	switch {
+	case errors.Is(err, store.ErrNotFound):
+		return s.checkRoleOnChain(ctx, g)
+	case err != nil:
+		return standing{}, err
+	case member.Manager != (g.Role == AccountManager):
+		return standing{}, lacksRole(g)
+	}
+	return standing{Permissions(member.Permissions), member.Manager}, nil
+}
+
+func (s *Service) checkRoleOnChain(ctx context.Context, g Grant) (standing, error) {
+	if !evm.IsAddress(g.Signer) || !evm.IsAddress(g.Account) {
+		return standing{}, lacksRole(g)
+	}
+	account, err := s.db.Account(ctx, g.Account)
+	if err == nil && account.Owner != account.Address {
+		return standing{}, lacksRole(g) // made here, so no chain knows it
+	}
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return standing{}, err
+	}
+
+	var (
+		found standing
+		holds bool
+	)
+	if g.Role == AccountOwner {
+		var owner string
+		owner, err = s.cfg.Chains.Owner(ctx, g.Chain, g.Account)
+		holds = owner == g.Signer
+	} else {
+		var granted [4]bool
+		granted, err = s.cfg.Chains.Permissions(ctx, g.Chain, g.Account, g.Signer)
+		found.permissions = NewPermissions(granted[0], granted[1], granted[2], granted[3])
+		holds = found.permissions != 0
+	}
+	switch {
+	case errors.Is(err, evm.ErrNoRPC):
+		return standing{}, &Error{Forbidden, lacksRole(g).Error() + "; if that account lives on chain, " + err.Error(), err}
+	case err == nil && !holds:
+		return standing{}, lacksRole(g)
+	}
+	return found, err
+}
+
+func lacksRole(g Grant) error {
+	if g.Role == AccountManager {
+		return Refuse(Forbidden, "%s does not manage account %s", g.Signer, g.Account)
+	}
+	return Refuse(Forbidden, "%s does not own account %s", g.Signer, g.Account)
+}
+
+// roleOn returns g with the strongest role that its signer has on its account.
+func (s *Service) roleOn(ctx context.Context, g Grant) (Grant, error) {
+	g.Role = AccountOwner
+	member, err := s.db.Member(ctx, g.Account, g.Signer)
+	if err == nil && member.Manager {
+		g.Role = AccountManager
+	}
+	if !errors.Is(err, store.ErrNotFound) {
+		return g, err
+	}
+	if _, err = s.checkRole(ctx, g); !Is(err, Forbidden) {
+		return g, err
+	}
+	g.Role = AccountManager
+	_, err = s.checkRole(ctx, g)
+	if Is(err, Forbidden) && !errors.Is(err, evm.ErrNoRPC) {
+		err = Refuse(Forbidden, "%s neither owns nor manages account %s", g.Signer, g.Account)
+	}
+	return g, err
+}

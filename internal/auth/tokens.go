@@ -1,0 +1,148 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/token"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// clockSkew is how far another replica's clock may be ahead of this one's.
+const clockSkew = time.Minute
+
+var errTokenExpired = errors.New("token expired")
+
+// Tokens is what a sign-in or a refresh returns.
+type Tokens struct {
+	ID, Access, Refresh string
+	// Session is the session as these tokens describe it.
+	Session Session
+}
+
+// Caller is who an access token says is calling. The session may have ended since.
+type Caller struct {
+	SessionID string
+	Grant
+	Sponsored bool
+	Scope     string
+	// IssuedAt and ExpiresAt are the token's.
+	IssuedAt, ExpiresAt time.Time
+}
+
+// mint signs a session's three tokens. nonce is OpenID Connect's, or empty.
+func (s *Service) mint(door Door, session Session, a admission, nonce string) (Tokens, error) {
+	key := s.keys.signer(s.Now())
+	id, access := s.identityClaims(session, a, door.ID), s.accessClaims(door, session, a)
+	id.Audience, id.Nonce = session.App, nonce
+	if session.Scope != "" {
+		// An OAuth client checks for its own id, which need not be its address.
+		id.Audience, id.AuthTime = a.app.ClientID, session.CreatedAt.Unix()
+	}
+
+	tokens := Tokens{Session: session}
+	var errs [3]error
+	tokens.ID, errs[0] = key.Sign(token.ID, id)
+	tokens.Access, errs[1] = key.Sign(token.Access, access)
+	tokens.Refresh, errs[2] = key.Sign(token.Refresh, s.refreshClaims(session))
+	return tokens, errors.Join(errs[:]...)
+}
+
+// identityClaims is what the ID token and the access token share.
+func (s *Service) identityClaims(session Session, a admission, life time.Duration) token.Claims {
+	now := s.Now()
+	claims := token.Claims{
+		Issuer:    s.cfg.Issuer,
+		IssuedAt:  now.Unix(),
+		ExpiresAt: now.Add(life).Unix(),
+		SessionID: session.ID,
+		Subject:   s.subject(session.Signer),
+		Chain:     session.Chain,
+		Role:      string(session.Role),
+		Sponsored: a.sponsored,
+		Scope:     strings.Join(append(strings.Fields(session.Scope), a.permissions.scopes()...), " "),
+	}
+	if session.Account != "" {
+		claims.Actor = &token.Actor{Subject: s.subject(session.Account)}
+	}
+	return claims
+}
+
+func (s *Service) accessClaims(door Door, session Session, a admission) token.Claims {
+	claims := s.identityClaims(session, a, door.Access)
+	claims.Audience, claims.ClientID, claims.TokenID = s.cfg.Issuer, session.App, newID()
+	return claims
+}
+
+// refreshClaims depend on the stored session alone, so that every replica
+// answers a repeated refresh with the same token. They name nobody.
+func (s *Service) refreshClaims(session Session) token.Claims {
+	return token.Claims{
+		Issuer:    s.cfg.Issuer,
+		Audience:  s.cfg.Issuer,
+		IssuedAt:  session.UpdatedAt.Unix(),
+		ExpiresAt: session.ExpiresAt.Unix(),
+		SessionID: session.ID,
+		TokenID:   session.ID + "." + strconv.FormatInt(session.RefreshSerial, 10),
+		Serial:    session.RefreshSerial,
+	}
+}
+
+// subject spells an address as tokens do.
+func (s *Service) subject(address string) string {
+	if s.cfg.LensCompat && evm.IsAddress(address) {
+		return strings.ToLower(address)
+	}
+	return address
+}
+
+// Identify returns the caller behind an access token, or Unauthenticated.
+func (s *Service) Identify(ctx context.Context, accessToken string) (Caller, error) {
+	claims, err := s.readToken(ctx, token.Access, accessToken)
+	switch {
+	case errors.Is(err, errTokenExpired):
+		return Caller{}, Refuse(Unauthenticated, "the access token has expired; refresh it")
+	case errors.Is(err, token.ErrInvalid):
+		return Caller{}, Refuse(Unauthenticated, "this is not a valid access token; send the accessToken from your last sign-in or refresh")
+	case err != nil:
+		return Caller{}, err
+	}
+	caller := Caller{
+		SessionID: claims.SessionID,
+		Grant:     Grant{Signer: claims.Subject, Chain: claims.Chain, Role: Role(claims.Role), App: claims.ClientID},
+		Sponsored: claims.Sponsored,
+		Scope:     claims.Scope,
+		IssuedAt:  time.Unix(claims.IssuedAt, 0),
+		ExpiresAt: time.Unix(claims.ExpiresAt, 0),
+	}
+	if claims.Actor != nil {
+		caller.Account = claims.Actor.Subject
+	}
+	// The token may be in lower case, from --lens-compat.
+	return caller, s.canonicalize(&caller.Signer, &caller.Account)
+}
+
+// readToken returns the claims of one of this server's tokens. The error is
+// token.ErrInvalid, errTokenExpired (with the claims), or the database's.
+func (s *Service) readToken(ctx context.Context, kind token.Kind, text string) (token.Claims, error) {
+	text = strings.TrimSpace(text)
+	claims, err := s.keys.published().Verify(kind, text)
+	if errors.Is(err, token.ErrUnknownKey) {
+		// After an emergency rotation, another replica may be a moment ahead.
+		if err := s.reloadKeys(ctx); err != nil {
+			return claims, err
+		}
+		claims, err = s.keys.published().Verify(kind, text)
+	}
+	now := s.Now()
+	switch {
+	case err != nil, claims.Issuer != s.cfg.Issuer, claims.IssuedAt > now.Add(clockSkew).Unix():
+		return token.Claims{}, token.ErrInvalid
+	case claims.ExpiresAt <= now.Unix():
+		return claims, errTokenExpired
+	}
+	return claims, nil
+}
