@@ -1,0 +1,44 @@
+# `make generate` writes graph/generated and graph/model/models_gen.go.
+# The resolvers are written by hand, in one file per topic.
+schema:
+  - schema.graphqls
+exec:
+  package: generated
+  layout: single-file
+  filename: graph/generated/generated.go
+model:
+  package: model
+  filename: graph/model/models_gen.go
+
+omit_getters: true
+omit_root_models: true
+omit_complexity: true
+omit_gqlgen_version_in_file_notice: true
+skip_mod_tidy: true
+
+directives:
+  public:
+    skip_runtime: true
+
+models:
+  Int:
+    model: github.com/99designs/gqlgen/graphql.Int64
+  Role:
+    model: github.com/walletauth/walletauth/internal/auth.Role
+  EvmAddress:
+    model: github.com/walletauth/walletauth/graph/model.EvmAddress
+  UUID:
+    model: github.com/walletauth/walletauth/graph/model.UUID
+  DateTime:
+    model: github.com/walletauth/walletauth/graph/model.DateTime
+  Void:
+    model: github.com/walletauth/walletauth/graph/model.Void
+  Address: &text
+    model: github.com/walletauth/walletauth/graph/model.Text
+  URL: *text
+  Cursor: *text
+  AuthenticationSignature: *text
+  AccessToken: *text
+  IdToken: *text
+  RefreshToken: *text
+  ServerAPIKey: *text

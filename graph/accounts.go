@@ -1,0 +1,76 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/walletauth/walletauth/graph/model"
+	"github.com/walletauth/walletauth/internal/auth"
+)
+
+func (q query) Account(ctx context.Context, request model.AccountRequest) (*model.Account, error) {
+	if (request.Address == nil) == (request.Username == nil) {
+		return nil, auth.Refuse(auth.BadInput, "give exactly one of address and username")
+	}
+	if request.Address != nil {
+		account, err := q.core.Account(ctx, *request.Address)
+		return toAccount(account), err
+	}
+	account, err := q.core.AccountByUsername(ctx, request.Username.LocalName)
+	return toAccount(account), err
+}
+
+func (q query) AccountsAvailable(ctx context.Context, request model.AccountsAvailableRequest) (*model.PaginatedAccountsAvailableResult, error) {
+	filter := auth.MembershipFilter{ManagedOnly: !request.IncludeOwned}
+	if request.HiddenFilter != model.ManagedAccountsVisibilityAll {
+		filter.Hidden = new(request.HiddenFilter == model.ManagedAccountsVisibilityHiddenOnly)
+	}
+	page, err := q.core.Memberships(ctx, request.ManagedBy, filter, pageRequest(request.PageSize, request.Cursor))
+	items, info := toPage(page, toAccountAvailable)
+	return &model.PaginatedAccountsAvailableResult{Items: items, PageInfo: info}, err
+}
+
+func (q query) LastLoggedInAccount(ctx context.Context, request model.LastLoggedInAccountRequest) (*model.Account, error) {
+	account, err := q.core.LastLoggedInAccount(ctx, request.Address, orZero(request.App))
+	return toAccount(account), err
+}
+
+func (q query) Me(ctx context.Context) (*model.MeResult, error) {
+	caller := callerOf(ctx)
+	member, err := q.core.Me(ctx, caller)
+	return &model.MeResult{LoggedInAs: toAccountAvailable(member), AppLoggedIn: caller.App, IsSponsored: caller.Sponsored}, err
+}
+
+func (m mutation) CreateAccount(ctx context.Context, request model.CreateAccountRequest) (*model.Account, error) {
+	var username *string
+	if request.Username != nil {
+		username = &request.Username.LocalName
+	}
+	account, err := m.core.CreateAccount(ctx, callerOf(ctx), username)
+	return toAccount(&account), err
+}
+
+func (m mutation) HideManagedAccount(ctx context.Context, request model.HideManagedAccountRequest) (*model.Void, error) {
+	return nil, m.core.SetHidden(ctx, callerOf(ctx), request.Account, true)
+}
+
+func (m mutation) UnhideManagedAccount(ctx context.Context, request model.UnhideManagedAccountRequest) (*model.Void, error) {
+	return nil, m.core.SetHidden(ctx, callerOf(ctx), request.Account, false)
+}
+
+func toAccount(a *auth.Account) *model.Account {
+	if a == nil {
+		return nil
+	}
+	account := &model.Account{Address: a.Address, Owner: a.Owner, CreatedAt: a.CreatedAt}
+	if a.Username != "" {
+		account.Username = &model.Username{Value: a.Username, LocalName: a.Username}
+	}
+	return account
+}
+
+func toAccountAvailable(m auth.Member) model.AccountAvailable {
+	if m.Manager {
+		return &model.AccountManaged{Account: toAccount(&m.Account), AddedAt: m.AddedAt, Permissions: toPermissions(m)}
+	}
+	return &model.AccountOwned{Account: toAccount(&m.Account), AddedAt: m.AddedAt}
+}

@@ -1,0 +1,79 @@
+package graph
+
+import (
+	"context"
+	"errors"
+
+	"github.com/walletauth/walletauth/graph/model"
+	"github.com/walletauth/walletauth/internal/auth"
+)
+
+func (r *resolver) ownApps(ctx context.Context) auth.AppAdmin { return r.core.AsBuilder(callerOf(ctx)) }
+
+func (q query) App(ctx context.Context, request model.AppRequest) (*model.App, error) {
+	app, err := q.ownApps(ctx).Get(ctx, request.App)
+	if errors.Is(err, auth.ErrUnknownApp) {
+		return nil, nil
+	}
+	return toApp(app), err
+}
+
+func (q query) Apps(ctx context.Context, request model.AppsRequest) (*model.PaginatedAppsResult, error) {
+	page, err := q.ownApps(ctx).List(ctx, pageRequest(request.PageSize, request.Cursor))
+	items, info := toPage(page, toApp)
+	return &model.PaginatedAppsResult{Items: items, PageInfo: info}, err
+}
+
+func (m mutation) CreateApp(ctx context.Context, request model.CreateAppRequest) (*model.App, error) {
+	app, _, err := m.ownApps(ctx).Create(ctx, auth.AppSettings{
+		Name: &request.Name, Origins: request.Origins, RedirectURIs: request.RedirectUris,
+		ChainID: request.ChainID, Sponsored: request.Sponsored,
+	})
+	return toApp(app), err
+}
+
+func (m mutation) UpdateApp(ctx context.Context, request model.UpdateAppRequest) (*model.App, error) {
+	app, _, err := m.ownApps(ctx).Update(ctx, request.App, auth.AppSettings{
+		Name: request.Name, Origins: request.Origins, RedirectURIs: request.RedirectUris,
+		ChainID: request.ChainID, Sponsored: request.Sponsored,
+	})
+	return toApp(app), err
+}
+
+func (m mutation) DeleteApp(ctx context.Context, request model.AppRequest) (*model.Void, error) {
+	return nil, m.ownApps(ctx).Delete(ctx, request.App)
+}
+
+func (m mutation) AddAppAuthorizationEndpoint(ctx context.Context, request model.AddAppAuthorizationEndpointRequest) (*model.Void, error) {
+	return nil, m.ownApps(ctx).SetHook(ctx, request.App, request.Endpoint, orZero(request.BearerToken))
+}
+
+func (m mutation) RemoveAppAuthorizationEndpoint(ctx context.Context, request model.RemoveAppAuthorizationEndpointRequest) (*model.Void, error) {
+	return nil, m.ownApps(ctx).RemoveHook(ctx, request.App)
+}
+
+func (m mutation) GenerateNewAppServerAPIKey(ctx context.Context, request model.GenerateNewAppServerAPIKeyRequest) (string, error) {
+	return m.ownApps(ctx).NewAPIKey(ctx, request.App)
+}
+
+func (m mutation) GenerateNewAppClientSecret(ctx context.Context, request model.AppRequest) (string, error) {
+	_, secret, err := m.ownApps(ctx).Update(ctx, request.App, auth.AppSettings{Confidential: new(true)})
+	return secret, err
+}
+
+func toApp(a auth.App) *model.App {
+	return &model.App{
+		Address:                  a.Address,
+		Name:                     a.Name,
+		Owner:                    orNull(a.Owner),
+		Origins:                  a.Origins,
+		RedirectUris:             a.RedirectURIs,
+		ChainID:                  orNull(a.ChainID),
+		Sponsored:                a.Sponsored,
+		ClientID:                 a.ClientID,
+		Confidential:             a.Confidential(),
+		IssuerAddress:            a.IssuerAddress,
+		HasAuthorizationEndpoint: a.HookURL != "",
+		CreatedAt:                a.CreatedAt,
+	}
+}

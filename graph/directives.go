@@ -1,0 +1,61 @@
+package graph
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/door"
+)
+
+// openInLens lists the fields that hosted Lens lets every role use. The core
+// shows the roles without an account only their own session.
+var openInLens = []string{"currentSession", "authenticatedSessions", "revokeAuthentication"}
+
+type callerKey struct{}
+
+// callerOf returns who is calling a field that has @hasRole.
+func callerOf(ctx context.Context) auth.Caller { return ctx.Value(callerKey{}).(auth.Caller) }
+
+// hasRole is the only reader of the access token, so a bad one never blocks a
+// @public field.
+func (r *resolver) hasRole(ctx context.Context, _ any, next graphql.Resolver, roles []auth.Role) (any, error) {
+	accessToken := door.AccessToken(requestOf(ctx))
+	if accessToken == "" {
+		return nil, auth.Refuse(auth.Unauthenticated, "sign in, then send the access token in the header Authorization: Bearer <token>")
+	}
+	caller, err := r.core.Identify(ctx, accessToken)
+	if err != nil {
+		return nil, err
+	}
+	field := graphql.GetFieldContext(ctx).Field.Name
+	if slices.Contains(roles, caller.Role) || (r.core.LensCompat() && slices.Contains(openInLens, field)) {
+		return next(context.WithValue(ctx, callerKey{}, caller))
+	}
+	names := make([]string, len(roles))
+	for i, role := range roles {
+		names[i] = string(role)
+	}
+	return nil, auth.Refuse(auth.Forbidden, "%s is not open to the role %s; sign in as %s", field, caller.Role, strings.Join(names, " or "))
+}
+
+// checkGuards makes a forgotten directive a failure to start, not an open field.
+func checkGuards(schema *ast.Schema) error {
+	for _, root := range []*ast.Definition{schema.Query, schema.Mutation, schema.Subscription} {
+		if root == nil {
+			continue
+		}
+		for _, field := range root.Fields {
+			public, guarded := field.Directives.ForName("public") != nil, field.Directives.ForName("hasRole") != nil
+			if public == guarded && !strings.HasPrefix(field.Name, "__") {
+				return fmt.Errorf("schema: %s.%s must have either @public or @hasRole", root.Name, field.Name)
+			}
+		}
+	}
+	return nil
+}

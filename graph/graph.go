@@ -1,0 +1,51 @@
+// Package graph is the GraphQL door: Lens's authentication API.
+package graph
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+
+	"github.com/99designs/gqlgen/graphql/executor"
+	"github.com/99designs/gqlgen/graphql/handler/extension"
+
+	"github.com/walletauth/walletauth/graph/generated"
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/door"
+)
+
+// Mount adds /graphql. It fails if a root field does not say who may use it.
+func Mount(env door.Env, limits QueryLimits) error {
+	root := &resolver{core: env.Core, door: env.Core.Door("graphql", auth.Lifetimes{})}
+	schema := generated.NewExecutableSchema(generated.Config{
+		Resolvers:  root,
+		Directives: generated.DirectiveRoot{HasRole: root.hasRole},
+	})
+	if err := checkGuards(schema.Schema()); err != nil {
+		return err
+	}
+	h := &handler{env: env, limits: limits, queries: newQueryCache(), executor: executor.New(schema)}
+	h.executor.Use(extension.Introspection{})
+	h.executor.SetQueryCache(h.queries)
+	h.executor.SetErrorPresenter(h.present)
+	h.executor.SetRecoverFunc(func(_ context.Context, value any) error {
+		return fmt.Errorf("panic: %v\n%s", value, debug.Stack())
+	})
+	env.API("/graphql", h)
+	return nil
+}
+
+type resolver struct {
+	core *auth.Service
+	door auth.Door
+}
+
+type (
+	query    struct{ *resolver }
+	mutation struct{ *resolver }
+)
+
+func (r *resolver) Query() generated.QueryResolver       { return query{r} }
+func (r *resolver) Mutation() generated.MutationResolver { return mutation{r} }
+
+func (query) Health(context.Context) (bool, error) { return true, nil }

@@ -1,0 +1,122 @@
+package graph
+
+import (
+	"context"
+	"encoding/json"
+	"mime"
+	"net/http"
+	"strings"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/99designs/gqlgen/graphql/executor"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/door"
+)
+
+const graphQLResponse = "application/graphql-response+json"
+
+// handler speaks GraphQL over HTTP. gqlgen's own transports cannot answer 429,
+// and quote a malformed body, tokens and all, in their errors.
+type handler struct {
+	env      door.Env
+	limits   QueryLimits
+	queries  queryCache
+	executor *executor.Executor
+}
+
+type requestKey struct{}
+
+// requestOf returns the HTTP request that a resolver is serving.
+func requestOf(ctx context.Context) *http.Request { return ctx.Value(requestKey{}).(*http.Request) }
+
+func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	// Clients of the older media type expect 200 for any well-formed request.
+	invalidQuery := http.StatusOK
+	if strings.Contains(r.Header.Get("Accept"), graphQLResponse) {
+		w.Header().Set("Content-Type", graphQLResponse)
+		invalidQuery = http.StatusBadRequest
+	}
+	ctx := graphql.StartOperationTrace(context.WithValue(r.Context(), requestKey{}, r))
+	refuse := func(status int, errs ...*gqlerror.Error) {
+		if status == http.StatusMethodNotAllowed {
+			w.Header().Set("Allow", http.MethodPost)
+		}
+		for i, err := range errs {
+			errs[i] = h.present(ctx, err)
+		}
+		door.WriteJSON(w, status, map[string]any{"errors": errs})
+	}
+
+	if err := h.env.Requests.Take(ctx, 1); err != nil {
+		refuse(http.StatusTooManyRequests, gqlerror.Wrap(err))
+		return
+	}
+	params, status, err := readParams(r)
+	if err != nil {
+		refuse(status, gqlerror.Wrap(err))
+		return
+	}
+	operation, errs := h.prepare(ctx, params)
+	if len(errs) > 0 {
+		refuse(invalidQuery, errs...)
+		return
+	}
+	if r.Method == http.MethodGet && operation.Operation.Operation != ast.Query {
+		refuse(http.StatusMethodNotAllowed, gqlerror.Errorf("send mutations with POST"))
+		return
+	}
+	if err := h.takeOperations(ctx, operation); err != nil {
+		refuse(http.StatusTooManyRequests, gqlerror.Wrap(err))
+		return
+	}
+	respond, ctx := h.executor.DispatchOperation(ctx, operation)
+	door.WriteJSON(w, http.StatusOK, respond(ctx))
+}
+
+// prepare parses and validates a query, once its shape is known to be cheap.
+func (h *handler) prepare(ctx context.Context, params *graphql.RawParams) (*graphql.OperationContext, gqlerror.List) {
+	if _, seen := h.queries.Get(ctx, params.Query); !seen {
+		if err := h.limits.check(params.Query); err != nil {
+			return nil, gqlerror.List{err}
+		}
+	}
+	return h.executor.CreateOperationContext(ctx, params)
+}
+
+// readParams returns the request's parameters, or an error and its status.
+func readParams(r *http.Request) (*graphql.RawParams, int, error) {
+	var body struct {
+		Query         string         `json:"query"`
+		OperationName string         `json:"operationName"`
+		Variables     map[string]any `json:"variables"`
+		Extensions    map[string]any `json:"extensions"`
+	}
+	switch r.Method {
+	case http.MethodPost:
+		if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != "application/json" {
+			return nil, http.StatusUnsupportedMediaType, auth.Refuse(auth.BadInput, "send the header Content-Type: application/json")
+		}
+		if err := door.ReadJSON(r, &body); err != nil {
+			return nil, http.StatusBadRequest, err
+		}
+	case http.MethodGet:
+		values := r.URL.Query()
+		body.Query, body.OperationName = values.Get("query"), values.Get("operationName")
+		if variables := values.Get("variables"); variables != "" {
+			decoder := json.NewDecoder(strings.NewReader(variables))
+			decoder.UseNumber()
+			if decoder.Decode(&body.Variables) != nil {
+				return nil, http.StatusBadRequest, auth.Refuse(auth.BadInput, "variables must be a JSON object")
+			}
+		}
+	default:
+		return nil, http.StatusMethodNotAllowed, auth.Refuse(auth.BadInput, "send GraphQL requests with POST")
+	}
+	if strings.TrimSpace(body.Query) == "" {
+		return nil, http.StatusBadRequest, auth.Refuse(auth.BadInput, `there is no query; POST JSON such as {"query": "{ health }"}`)
+	}
+	return &graphql.RawParams{Query: body.Query, OperationName: body.OperationName, Variables: body.Variables}, 0, nil
+}

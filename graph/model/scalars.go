@@ -1,0 +1,69 @@
+// Package model holds the Go forms of the schema's types and scalars.
+package model
+
+import (
+	"io"
+	"strings"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/google/uuid"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// MarshalText writes any of the scalars that are plain strings.
+func MarshalText(text string) graphql.Marshaler { return graphql.MarshalString(text) }
+
+// UnmarshalText reads such a scalar. Unlike gqlgen's String, it takes no number for one.
+func UnmarshalText(value any) (string, error) {
+	text, ok := value.(string)
+	if !ok {
+		return "", auth.Refuse(auth.BadInput, "this value must be a string; put it in quotes")
+	}
+	return text, nil
+}
+
+// MarshalEvmAddress writes an address, which the core has already made canonical.
+func MarshalEvmAddress(address string) graphql.Marshaler { return graphql.MarshalString(address) }
+
+// UnmarshalEvmAddress reads an address in any letter case, and returns its EIP-55 form.
+func UnmarshalEvmAddress(value any) (string, error) {
+	text, _ := value.(string)
+	address, ok := evm.Checksum(text)
+	if !ok {
+		return "", auth.Refuse(auth.BadInput, "this is not an Ethereum address; write 0x and 40 hex digits, in quotes")
+	}
+	return address, nil
+}
+
+// MarshalUUID writes a UUID.
+func MarshalUUID(id string) graphql.Marshaler { return graphql.MarshalString(id) }
+
+// UnmarshalUUID reads a UUID in any letter case.
+func UnmarshalUUID(value any) (string, error) {
+	text, _ := value.(string)
+	id, err := uuid.Parse(strings.TrimSpace(text))
+	if err != nil {
+		return "", auth.Refuse(auth.BadInput, "this is not a UUID; pass the id as the server returned it")
+	}
+	return id.String(), nil
+}
+
+// MarshalDateTime writes a time as JavaScript's toISOString does.
+func MarshalDateTime(t time.Time) graphql.Marshaler {
+	return graphql.MarshalString(t.UTC().Format("2006-01-02T15:04:05.000Z"))
+}
+
+// UnmarshalDateTime reads an RFC 3339 time.
+func UnmarshalDateTime(value any) (time.Time, error) { return graphql.UnmarshalTime(value) }
+
+// Void is the result of a mutation that has none.
+type Void struct{}
+
+// MarshalGQL writes null.
+func (Void) MarshalGQL(w io.Writer) { graphql.Null.MarshalGQL(w) }
+
+// UnmarshalGQL is required of a scalar, but no input has this type.
+func (*Void) UnmarshalGQL(any) error { return nil }

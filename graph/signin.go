@@ -1,0 +1,56 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/walletauth/walletauth/graph/model"
+	"github.com/walletauth/walletauth/internal/auth"
+)
+
+func (m mutation) Challenge(ctx context.Context, request model.ChallengeRequest) (*model.AuthenticationChallenge, error) {
+	var asked []auth.ChallengeRequest
+	if r := request.AccountOwner; r != nil {
+		asked = append(asked, auth.ChallengeRequest{Role: auth.AccountOwner, App: r.App, Account: r.Account, Signer: r.Owner})
+	}
+	if r := request.AccountManager; r != nil {
+		asked = append(asked, auth.ChallengeRequest{Role: auth.AccountManager, App: r.App, Account: r.Account, Signer: r.Manager})
+	}
+	if r := request.OnboardingUser; r != nil {
+		asked = append(asked, auth.ChallengeRequest{Role: auth.OnboardingUser, App: r.App, Signer: r.Wallet})
+	}
+	if r := request.Builder; r != nil {
+		asked = append(asked, auth.ChallengeRequest{Role: auth.Builder, Signer: r.Address})
+	}
+	if r := request.Wallet; r != nil {
+		asked = append(asked, auth.ChallengeRequest{Role: auth.AccountOwner, App: r.App, Signer: r.Address, Network: orZero(r.Network)})
+	}
+	if len(asked) != 1 {
+		return nil, auth.Refuse(auth.BadInput, "give exactly one of accountOwner, accountManager, onboardingUser, builder and wallet")
+	}
+	asked[0].Origin = requestOf(ctx).Header.Get("Origin")
+	return toChallenge(m.core.IssueChallenge(ctx, m.door, asked[0]))
+}
+
+func (m mutation) Authenticate(ctx context.Context, request model.SignedAuthChallenge) (model.AuthenticationResult, error) {
+	client := auth.Client{UserAgent: requestOf(ctx).UserAgent(), DeviceID: orZero(request.DeviceID)}
+	tokens, err := m.core.Authenticate(ctx, m.door, request.ID, request.Signature, client)
+	return outcome[model.AuthenticationResult](ctx, m.core, tokens, err)
+}
+
+func (m mutation) RefreshAuthentication(ctx context.Context, request model.RefreshRequest) (model.RefreshResult, error) {
+	tokens, err := m.core.Refresh(ctx, m.door, "", request.RefreshToken)
+	return outcome[model.RefreshResult](ctx, m.core, tokens, err)
+}
+
+func (m mutation) Refresh(ctx context.Context, request model.RefreshRequest) (model.RefreshResult, error) {
+	return m.RefreshAuthentication(ctx, request)
+}
+
+func (m mutation) SwitchAccount(ctx context.Context, request model.SwitchAccountRequest) (model.SwitchAccountResult, error) {
+	tokens, err := m.core.SwitchAccount(ctx, m.door, callerOf(ctx), request.Account, requestOf(ctx).UserAgent())
+	return outcome[model.SwitchAccountResult](ctx, m.core, tokens, err)
+}
+
+func toChallenge(c auth.Challenge, err error) (*model.AuthenticationChallenge, error) {
+	return &model.AuthenticationChallenge{ID: c.ID, Text: c.Text}, err
+}

@@ -1,0 +1,175 @@
+package cli
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/secretfile"
+	"github.com/walletauth/walletauth/internal/server"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+type appCommands struct {
+	Create appCreate `cmd:"" help:"Create an app."`
+	List   appList   `cmd:"" help:"List all apps."`
+	Update appUpdate `cmd:"" help:"Change the settings that are given, and leave the others."`
+	Delete appDelete `cmd:"" help:"Delete an app, and end its sessions."`
+}
+
+// appFlags take nothing from the environment, where they would silently apply
+// to every app that is updated.
+type appFlags struct {
+	Name          *string  `env:"-" help:"The app's unique name."`
+	Origin        []string `env:"-" help:"A site that may ask for challenges, such as https://app.example.com or https://*.example.com. Repeatable."`
+	RedirectURI   []string `env:"-" name:"redirect-uri" sep:"none" help:"Where an OAuth sign-in may return to. Repeatable."`
+	ChainID       *int64   `env:"-" help:"The Ethereum chain in the app's challenges; 0 is the server's default."`
+	Sponsored     *bool    `env:"-" negatable:"" help:"Mark the app's sessions as sponsored."`
+	ClientID      *string  `env:"-" help:"An OAuth client id to use in place of the address."`
+	Confidential  *bool    `env:"-" negatable:"" help:"Make a new OAuth client secret, and print it once."`
+	IssuerKeyFile string   `env:"-" placeholder:"PATH" help:"Import the app's own key, which signs its thirdweb tokens, from a file of 64 hex digits."`
+}
+
+func (f appFlags) settings() (auth.AppSettings, error) {
+	settings := auth.AppSettings{
+		Name: f.Name, Origins: f.Origin, RedirectURIs: f.RedirectURI, ChainID: f.ChainID,
+		Sponsored: f.Sponsored, ClientID: f.ClientID, Confidential: f.Confidential,
+	}
+	key, err := secretfile.Value("issuer-key", "", f.IssuerKeyFile)
+	if key != "" {
+		settings.IssuerKey = &key
+	}
+	return settings, err
+}
+
+type appCreate struct {
+	appFlags
+	server.Storage
+}
+
+func (cmd *appCreate) Run(c *console) error {
+	if cmd.Name == nil {
+		return errors.New("--name: required")
+	}
+	settings, err := cmd.settings()
+	if err != nil {
+		return err
+	}
+	return c.operate(&cmd.Storage, func(core *auth.Service) error {
+		return c.printApp(core.AsOperator().Create(c.ctx, settings))
+	})
+}
+
+type appUpdate struct {
+	appArgument
+	appFlags
+	server.Storage
+}
+
+func (cmd *appUpdate) Run(c *console) error {
+	settings, err := cmd.settings()
+	if err != nil {
+		return err
+	}
+	return c.operate(&cmd.Storage, func(core *auth.Service) error {
+		app, err := findApp(c, core, cmd.App)
+		if err != nil {
+			return err
+		}
+		return c.printApp(core.AsOperator().Update(c.ctx, app.Address, settings))
+	})
+}
+
+type appDelete struct {
+	appArgument
+	server.Storage
+}
+
+func (cmd *appDelete) Run(c *console) error {
+	return c.operate(&cmd.Storage, func(core *auth.Service) error {
+		app, err := findApp(c, core, cmd.App)
+		if err != nil {
+			return err
+		}
+		if err := core.AsOperator().Delete(c.ctx, app.Address); err != nil {
+			return err
+		}
+		return c.print(map[string]string{"deleted": app.Address}, "Deleted "+app.Name+", and ended its sessions.")
+	})
+}
+
+type appList struct{ server.Storage }
+
+func (cmd *appList) Run(c *console) error {
+	return c.operate(&cmd.Storage, func(core *auth.Service) error {
+		views, text := []appView{}, row("ADDRESS", "NAME", "ORIGINS")
+		for req := (auth.PageRequest{Size: 500}); ; {
+			page, err := core.AsOperator().List(c.ctx, req)
+			if err != nil {
+				return err
+			}
+			for _, app := range page.Items {
+				views = append(views, viewApp(app))
+				text += row(app.Address, app.Name, strings.Join(app.Origins, " "))
+			}
+			if req.Cursor = page.Next; req.Cursor == "" {
+				return c.print(views, text)
+			}
+		}
+	})
+}
+
+type appArgument struct {
+	App string `arg:"" help:"The app's address or name."`
+}
+
+// findApp reads a valid address as an address only, since a builder could take one as a name.
+func findApp(c *console, core *auth.Service, addressOrName string) (auth.App, error) {
+	if _, isAddress := evm.Checksum(addressOrName); isAddress {
+		return core.App(c.ctx, addressOrName)
+	}
+	return core.AppByName(c.ctx, addressOrName)
+}
+
+type appView struct {
+	Address       string    `json:"address"`
+	Name          string    `json:"name"`
+	Owner         string    `json:"owner,omitempty"`
+	Origins       []string  `json:"origins"`
+	RedirectURIs  []string  `json:"redirectUris"`
+	ChainID       int64     `json:"chainId,omitempty"`
+	Sponsored     bool      `json:"sponsored"`
+	ClientID      string    `json:"clientId"`
+	Confidential  bool      `json:"confidential"`
+	ClientSecret  string    `json:"clientSecret,omitempty"`
+	IssuerAddress string    `json:"issuerAddress"`
+	CreatedAt     time.Time `json:"createdAt"`
+}
+
+func viewApp(a auth.App) appView {
+	return appView{
+		Address: a.Address, Name: a.Name, Owner: a.Owner, Origins: a.Origins, RedirectURIs: a.RedirectURIs,
+		ChainID: a.ChainID, Sponsored: a.Sponsored, ClientID: a.ClientID, Confidential: a.Confidential(),
+		IssuerAddress: a.IssuerAddress, CreatedAt: a.CreatedAt.UTC(),
+	}
+}
+
+func (c *console) printApp(app auth.App, clientSecret string, err error) error {
+	if err != nil {
+		return err
+	}
+	view := viewApp(app)
+	view.ClientSecret = clientSecret
+	text := row("address", app.Address) + row("name", app.Name) +
+		row("origins", strings.Join(app.Origins, " ")) + row("redirectUris", strings.Join(app.RedirectURIs, " ")) +
+		row("sponsored", strconv.FormatBool(app.Sponsored)) + row("issuerAddress", app.IssuerAddress) + row("clientId", app.ClientID)
+	if app.ChainID != 0 {
+		text += row("chainId", strconv.FormatInt(app.ChainID, 10))
+	}
+	if clientSecret != "" {
+		text += row("clientSecret", clientSecret) + "\nKeep the client secret now: it is not shown again."
+	}
+	return c.print(view, text)
+}

@@ -1,0 +1,130 @@
+// Package cli is the walletauth command.
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"log/slog"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/server"
+)
+
+type commands struct {
+	Serve   serveCommand    `cmd:"" default:"withargs" help:"Run the server. This is the default command."`
+	Login   loginCommand    `cmd:"" help:"Sign in to a running server, and print the tokens."`
+	App     appCommands     `cmd:"" help:"Manage apps."`
+	Session sessionCommands `cmd:"" help:"List and revoke sessions."`
+	Key     keyCommands     `cmd:"" help:"List and rotate signing keys."`
+	Secret  secretCommands  `cmd:"" help:"Change the secret that encrypts the database."`
+	Migrate migrateCommand  `cmd:"" help:"Bring the database's schema up to date, as every command does first."`
+	Ready   readyCommand    `cmd:"" help:"Exit with 0 if a running server is ready, for a container's health check."`
+	Version versionCommand  `cmd:"" help:"Print the version."`
+
+	JSON      bool       `help:"Print the result as JSON."`
+	LogLevel  slog.Level `default:"info" help:"Least severe level to log: debug, info, warn or error."`
+	LogFormat string     `default:"text" enum:"text,json" help:"Format of the log, on standard error: text or json."`
+}
+
+// console is what a command runs with.
+type console struct {
+	ctx         context.Context
+	out, errOut io.Writer
+	json        bool
+	logs        slog.Handler
+}
+
+// Run runs one command line and returns its exit status. A failure is one line on errOut.
+func Run(ctx context.Context, args []string, out, errOut io.Writer) int {
+	var root commands
+	helped := false
+	parsed, err := kong.Must(&root,
+		kong.Name("walletauth"),
+		kong.Description("Turns a wallet signature into a session and standard tokens."),
+		kong.DefaultEnvars("WALLETAUTH"),
+		kong.Writers(out, errOut),
+		kong.Exit(func(int) { helped = true }),
+	).Parse(args)
+	if helped {
+		return 0
+	}
+	if err == nil {
+		err = checkNumbers(parsed.Flags())
+	}
+	if err != nil {
+		_, _ = fmt.Fprintf(errOut, "walletauth: %v (see walletauth --help)\n", err)
+		return 2
+	}
+	options := &slog.HandlerOptions{Level: root.LogLevel}
+	c := &console{ctx: ctx, out: out, errOut: errOut, json: root.JSON, logs: slog.NewTextHandler(errOut, options)}
+	if root.LogFormat == "json" {
+		c.logs = slog.NewJSONHandler(errOut, options)
+	}
+	if err := parsed.Run(c); err != nil {
+		_, _ = fmt.Fprintf(errOut, "walletauth: %s\n", strings.ReplaceAll(err.Error(), "\n", "; "))
+		return 1
+	}
+	return 0
+}
+
+// checkNumbers refuses a count or a duration that is negative, or is zero
+// without the tag zero:"ok". Tokens count time in whole seconds.
+func checkNumbers(flags []*kong.Flag) error {
+	for _, flag := range flags {
+		if !flag.HasDefault || !flag.Target.CanInt() || flag.Name == "log-level" {
+			continue
+		}
+		switch value := flag.Target.Int(); {
+		case value == 0 && flag.Tag.Has("zero"):
+		case value <= 0:
+			return fmt.Errorf("--%s: must be greater than zero", flag.Name)
+		case strings.HasSuffix(flag.Name, "-ttl") && value < int64(time.Second):
+			return fmt.Errorf("--%s: must be 1s or more", flag.Name)
+		}
+	}
+	return nil
+}
+
+// print writes result as JSON if that was asked for, and text otherwise. Tabs
+// in text become aligned columns.
+func (c *console) print(result any, text string) error {
+	if c.json {
+		encoder := json.NewEncoder(c.out)
+		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(result)
+	}
+	table := tabwriter.NewWriter(c.out, 0, 0, 2, ' ', 0)
+	if _, err := fmt.Fprintln(table, strings.TrimRight(text, "\n")); err != nil {
+		return err
+	}
+	return table.Flush()
+}
+
+func (c *console) operate(storage *server.Storage, command func(*auth.Service) error) error {
+	return storage.Operate(c.ctx, slog.New(c.logs), command)
+}
+
+// row joins the cells of one line of a table.
+func row(cells ...string) string {
+	for i, cell := range cells {
+		if cell == "" {
+			cells[i] = "-"
+		}
+	}
+	return strings.Join(cells, "\t") + "\n"
+}
+
+func timeCell(t *time.Time) string {
+	if t == nil {
+		return ""
+	}
+	return t.UTC().Format(time.RFC3339)
+}

@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/secretfile"
+	"github.com/walletauth/walletauth/internal/server"
+)
+
+type keyCommands struct {
+	List   keyList   `cmd:"" help:"List the published keys, in the order they sign."`
+	Rotate keyRotate `cmd:"" help:"Have the next key take over, once it has been published for long enough."`
+}
+
+type keyList struct{ server.Storage }
+
+func (cmd *keyList) Run(c *console) error { return c.operate(&cmd.Storage, c.printKeys) }
+
+type keyRotate struct {
+	Emergency bool   `env:"-" help:"Withdraw every key at once, which signs everybody out."`
+	Kid       string `env:"-" help:"With --emergency, withdraw only this key."`
+	server.Storage
+}
+
+func (cmd *keyRotate) Run(c *console) error {
+	if cmd.Kid != "" && !cmd.Emergency {
+		return errors.New("--kid: goes with --emergency")
+	}
+	return c.operate(&cmd.Storage, func(core *auth.Service) (err error) {
+		if cmd.Emergency {
+			err = core.WithdrawKeys(c.ctx, cmd.Kid)
+		} else {
+			err = core.RotateKeys(c.ctx)
+		}
+		if err != nil {
+			return err
+		}
+		return c.printKeys(core)
+	})
+}
+
+func (c *console) printKeys(core *auth.Service) error {
+	keys, err := core.Keys(c.ctx)
+	if err != nil {
+		return err
+	}
+	var text strings.Builder
+	text.WriteString(row("KID", "STATE", "SIGNS FROM", "UNTIL"))
+	for _, key := range keys {
+		text.WriteString(row(key.ID, key.State, timeCell(key.SignsFrom), timeCell(key.SignsUntil)))
+	}
+	return c.print(keys, text.String())
+}
+
+type secretCommands struct {
+	Change secretChange `cmd:"" help:"Replace --secret. Running servers go on, and need the new one at their next start."`
+}
+
+type secretChange struct {
+	NewSecret     string `help:"The secret to use from now on; 32 characters or more."`
+	NewSecretFile string `placeholder:"PATH" help:"Read the value of --new-secret from a file."`
+	server.Storage
+}
+
+func (cmd *secretChange) Run(c *console) error {
+	secret, err := secretfile.Value("new-secret", cmd.NewSecret, cmd.NewSecretFile)
+	if err != nil {
+		return err
+	}
+	if len(secret) < server.MinSecretLength {
+		return fmt.Errorf("--new-secret: must be %d characters or more; make one with `openssl rand -hex 32`", server.MinSecretLength)
+	}
+	return c.operate(&cmd.Storage, func(core *auth.Service) error {
+		if err := core.ChangeSecret(c.ctx, secret); err != nil {
+			return err
+		}
+		return c.print(map[string]bool{"changed": true}, "The secret is changed. Give the new one as --secret from now on.")
+	})
+}

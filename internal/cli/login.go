@@ -1,0 +1,124 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/origin"
+	"github.com/walletauth/walletauth/internal/secretfile"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+const (
+	challengeMutation = `mutation ($request: ChallengeRequest!) { result: challenge(request: $request) { id text } }`
+
+	authenticateMutation = `mutation ($request: SignedAuthChallenge!) { result: authenticate(request: $request) {
+		... on AuthenticationTokens { accessToken idToken refreshToken }
+		... on WrongSignerError { reason } ... on ExpiredChallengeError { reason } ... on ForbiddenError { reason } } }`
+)
+
+type loginCommand struct {
+	remote
+	Key     string `help:"An Ethereum private key, in hex. Default: a throwaway one."`
+	KeyFile string `placeholder:"PATH" help:"Read the value of --key from a file."`
+	Role    string `default:"owner" help:"owner, manager, onboarding or builder."`
+	Account string `placeholder:"ADDRESS" help:"The account to own or manage. Default: the key's own address."`
+	App     string `placeholder:"ADDRESS" help:"The app to sign in to. Default: the one built in for development."`
+	Origin  string `help:"One of the app's origins. Default: the server's own."`
+}
+
+type tokens struct {
+	AccessToken  string `json:"accessToken"`
+	IDToken      string `json:"idToken"`
+	RefreshToken string `json:"refreshToken"`
+}
+
+func (cmd *loginCommand) Run(c *console) error {
+	key, err := cmd.key()
+	if err != nil {
+		return err
+	}
+	request, err := cmd.challengeRequest(key.Address())
+	if err != nil {
+		return err
+	}
+	page, err := cmd.base()
+	if cmd.Origin != "" && err == nil {
+		if page, err = origin.ParsePattern(cmd.Origin); err != nil {
+			err = fmt.Errorf("--origin: %w", err)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	var challenge struct{ ID, Text string }
+	if err := cmd.mutate(c.ctx, page, challengeMutation, request, &challenge); err != nil {
+		return err
+	}
+	// The key may be a real one, so it signs for no site but the one asked for.
+	if !strings.HasPrefix(challenge.Text, origin.Host(page)+" wants you to sign in with your Ethereum account:\n") {
+		return errors.New("--url: the server sent a text that is not a sign-in for " + page)
+	}
+	var result struct {
+		tokens
+		Reason string
+	}
+	proof := map[string]string{"id": challenge.ID, "signature": key.SignText(challenge.Text)}
+	if err := cmd.mutate(c.ctx, page, authenticateMutation, proof, &result); err != nil {
+		return err
+	}
+	if result.Reason != "" {
+		return errors.New(result.Reason)
+	}
+	return c.printTokens(result.tokens)
+}
+
+func (cmd *loginCommand) key() (evm.Key, error) {
+	text, err := secretfile.Value("key", cmd.Key, cmd.KeyFile)
+	if err != nil || text == "" {
+		return evm.NewKey(), err
+	}
+	key, err := evm.ParseKey(text)
+	if err != nil {
+		return key, fmt.Errorf("--key: %w", err)
+	}
+	return key, nil
+}
+
+func (cmd *loginCommand) challengeRequest(signer string) (map[string]map[string]string, error) {
+	app, account := cmp.Or(cmd.App, auth.PlaygroundApp), cmp.Or(cmd.Account, signer)
+	switch strings.ToLower(strings.TrimSpace(cmd.Role)) {
+	case "owner", "account_owner":
+		return map[string]map[string]string{"accountOwner": {"app": app, "account": account, "owner": signer}}, nil
+	case "manager", "account_manager":
+		return map[string]map[string]string{"accountManager": {"app": app, "account": account, "manager": signer}}, nil
+	case "onboarding", "onboarding_user":
+		return map[string]map[string]string{"onboardingUser": {"app": app, "wallet": signer}}, nil
+	case "builder":
+		return map[string]map[string]string{"builder": {"address": signer}}, nil
+	}
+	return nil, errors.New("--role: write owner, manager, onboarding or builder")
+}
+
+func (c *console) printTokens(t tokens) error {
+	_, rest, _ := strings.Cut(t.IDToken, ".")
+	encoded, _, _ := strings.Cut(rest, ".")
+	payload, _ := base64.RawURLEncoding.DecodeString(encoded) // a failure shows as invalid JSON below
+	claims, err := json.MarshalIndent(json.RawMessage(payload), "", "  ")
+	if err != nil {
+		return errors.New("--url: the server sent an ID token that is not a JWT")
+	}
+	bearer := "Bearer " + t.AccessToken
+	return c.print(struct {
+		tokens
+		Claims  json.RawMessage   `json:"claims"`
+		Headers map[string]string `json:"headers"`
+	}{t, claims, map[string]string{"Authorization": bearer}}, fmt.Sprintf(
+		"ID token, for your backend:\n%s\n\nIts claims:\n%s\n\nRefresh token:\n%s\n\nAccess token, as a header to paste into the Playground's Headers tab:\n{\"Authorization\": %q}",
+		t.IDToken, claims, t.RefreshToken, bearer))
+}

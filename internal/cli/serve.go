@@ -1,0 +1,51 @@
+package cli
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/server"
+)
+
+type serveCommand struct{ server.Config }
+
+func (cmd *serveCommand) Run(c *console) error {
+	s, err := server.New(c.ctx, cmd.Config, c.logs, time.Now)
+	if err != nil {
+		return err
+	}
+	summary := map[string]any{"issuer": s.Config.Issuer, "listen": s.Addr().String(), "development": s.Core.Development()}
+	if s.MetricsAddr() != nil {
+		summary["metrics"] = s.MetricsAddr().String()
+	}
+	_ = c.print(summary, welcome(s)) // a closed standard output is no reason not to serve
+	return s.Run(c.ctx)
+}
+
+// welcome says where things are, and what to try next.
+func welcome(s *server.Server) string {
+	issuer, mode := s.Config.Issuer, "production"
+	if s.Core.Development() {
+		mode = "development"
+	}
+	text := fmt.Sprintf("walletauth %s is listening on %s, in %s mode.\n\n", version(), s.Addr(), mode)
+	text += row("  GraphQL", issuer+"/graphql")
+	if s.Config.ServesPlayground() {
+		text += row("  Playground", issuer+"/playground")
+	}
+	text += row("  JWKS", issuer+"/.well-known/jwks.json")
+	if s.MetricsAddr() != nil {
+		text += row("  Metrics", fmt.Sprintf("http://%s/metrics", s.MetricsAddr()))
+	}
+	text += row("  Database", s.Config.Describe())
+	if !s.Core.Development() {
+		return text + "\nNext, register your site: walletauth app create --name NAME --origin https://app.example.com"
+	}
+	text += row("  App", auth.PlaygroundApp+" (built in, for any loopback origin)")
+	login := "login"
+	if issuer != defaultURL {
+		login += " --url " + issuer
+	}
+	return text + fmt.Sprintf("\nNext, get a token without a wallet: walletauth %s (or: go run . %[1]s)", login)
+}

@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/server"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+type sessionCommands struct {
+	List   sessionList   `cmd:"" help:"List live sessions, newest first."`
+	Revoke sessionRevoke `cmd:"" help:"End one session, or all that match."`
+}
+
+type sessionFlags struct {
+	Signer   string `env:"-" placeholder:"ADDRESS" help:"Only this wallet's sessions."`
+	Account  string `env:"-" placeholder:"ADDRESS" help:"Only the sessions on this account."`
+	App      string `env:"-" help:"Only the sessions in this app, by address or name."`
+	DeviceID string `env:"-" help:"Only the sessions on this device."`
+}
+
+func (f sessionFlags) filter(c *console, core *auth.Service) (auth.SessionFilter, error) {
+	filter := auth.SessionFilter{Signer: f.Signer, Account: f.Account, App: f.App, DeviceID: f.DeviceID}
+	if _, isAddress := evm.Checksum(f.App); isAddress || f.App == "" {
+		return filter, nil // the built-in app and the builders' zero address are not stored
+	}
+	app, err := core.AppByName(c.ctx, f.App)
+	filter.App = app.Address
+	return filter, err
+}
+
+type sessionList struct {
+	sessionFlags
+	Limit int `env:"-" default:"100" help:"Most sessions to list."`
+	server.Storage
+}
+
+type sessionView struct {
+	ID        string    `json:"id"`
+	Door      string    `json:"door"`
+	App       string    `json:"app"`
+	Signer    string    `json:"signer"`
+	Role      auth.Role `json:"role"`
+	Account   string    `json:"account,omitempty"`
+	Origin    string    `json:"origin,omitempty"`
+	Browser   string    `json:"browser,omitempty"`
+	OS        string    `json:"os,omitempty"`
+	DeviceID  string    `json:"deviceId,omitempty"`
+	CreatedAt time.Time `json:"createdAt"`
+	ExpiresAt time.Time `json:"expiresAt"`
+}
+
+func (cmd *sessionList) Run(c *console) error {
+	return c.operate(&cmd.Storage, func(core *auth.Service) error {
+		filter, err := cmd.filter(c, core)
+		if err != nil {
+			return err
+		}
+		page, err := core.AllSessions(c.ctx, filter, auth.PageRequest{Size: cmd.Limit})
+		if err != nil {
+			return err
+		}
+		views := []sessionView{}
+		var text strings.Builder
+		text.WriteString(row("ID", "SIGNER", "ROLE", "APP", "DEVICE", "CREATED"))
+		for _, s := range page.Items {
+			views = append(views, sessionView{
+				s.ID, s.Door, s.App, s.Signer, s.Role, s.Account, s.Origin, s.Browser, s.OS, s.DeviceID, s.CreatedAt.UTC(), s.ExpiresAt.UTC(),
+			})
+			text.WriteString(row(s.ID, s.Signer, string(s.Role), s.App, s.DeviceID, timeCell(&s.CreatedAt)))
+		}
+		if page.Next != "" {
+			_, _ = fmt.Fprintf(c.errOut, "There are more than %d; narrow the list, or raise --limit.\n", cmd.Limit)
+		}
+		return c.print(views, text.String())
+	})
+}
+
+type sessionRevoke struct {
+	ID string `arg:"" optional:"" help:"The session's id."`
+	sessionFlags
+	server.Storage
+}
+
+func (cmd *sessionRevoke) Run(c *console) error {
+	if cmd.ID+cmd.Signer+cmd.Account+cmd.App == "" {
+		return errors.New("give a session's id, or --signer, --account or --app")
+	}
+	return c.operate(&cmd.Storage, func(core *auth.Service) error {
+		filter, err := cmd.filter(c, core)
+		if err != nil {
+			return err
+		}
+		filter.ID = cmd.ID
+		count, err := core.RevokeAll(c.ctx, filter)
+		if err != nil {
+			return err
+		}
+		if count == 0 && cmd.ID != "" {
+			return fmt.Errorf("there is no live session %s; see `walletauth session list`", cmd.ID)
+		}
+		return c.print(map[string]int{"revoked": count}, fmt.Sprintf("Sessions ended: %d", count))
+	})
+}

@@ -1,0 +1,51 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"runtime/debug"
+
+	"github.com/walletauth/walletauth/internal/server"
+)
+
+// release is set by the linker in `make dist`.
+var release string
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); release == "" && ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return cmp.Or(release, "(devel)")
+}
+
+type versionCommand struct{}
+
+func (versionCommand) Run(c *console) error {
+	return c.print(map[string]string{"version": version()}, "walletauth "+version())
+}
+
+type migrateCommand struct{ server.Storage }
+
+func (cmd *migrateCommand) Run(c *console) error {
+	if err := cmd.Migrate(c.ctx); err != nil {
+		return err
+	}
+	return c.print(map[string]bool{"upToDate": true}, "The schema is up to date ("+cmd.Describe()+").")
+}
+
+type readyCommand struct{ remote }
+
+func (cmd *readyCommand) Run(c *console) error {
+	var reply struct {
+		Status string `json:"status"`
+	}
+	status, err := cmd.call(c.ctx, http.MethodGet, "/readyz", nil, nil, &reply)
+	if err != nil {
+		return err
+	}
+	if status != http.StatusOK {
+		return fmt.Errorf("not ready: %s", reply.Status)
+	}
+	return c.print(reply, reply.Status)
+}

@@ -1,0 +1,99 @@
+// Package door holds what every door needs. A door translates one wire format
+// to calls on the core, and is a package below this one (or graph).
+package door
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/limit"
+)
+
+// Env is what the server gives a door.
+type Env struct {
+	Core *auth.Service
+	// Routes is where a door adds its handlers. They get no CORS headers unless
+	// they are added with API.
+	Routes *http.ServeMux
+	// API adds a handler that pages of any origin may call, without cookies. The
+	// pattern names no method, so that it catches preflights too.
+	API func(pattern string, handler http.Handler)
+	// Limits makes the limiters that only one door has.
+	Limits limit.Policy
+	// The limiters that all doors share. Requests counts whatever the others do not.
+	Challenges, Proofs, Refreshes, Requests *limit.Limiter
+	// Go runs work until the server drains. The server then cancels the context,
+	// and waits for work to return.
+	Go func(work func(ctx context.Context))
+}
+
+// AccessToken returns the token in Authorization or x-access-token, or "".
+func AccessToken(r *http.Request) string {
+	if scheme, token := cutScheme(r.Header.Get("Authorization")); strings.EqualFold(scheme, "Bearer") {
+		return token
+	}
+	// People put the scheme here too.
+	_, token := cutScheme(r.Header.Get("X-Access-Token"))
+	return token
+}
+
+func cutScheme(header string) (scheme, token string) {
+	scheme, token, found := strings.Cut(strings.TrimSpace(header), " ")
+	if !found {
+		return "", scheme
+	}
+	return scheme, strings.TrimSpace(token)
+}
+
+// ReadJSON decodes the request's body into v. Its error is a BadInput that
+// does not quote the body.
+func ReadJSON(r *http.Request, v any) error {
+	body, err := io.ReadAll(r.Body)
+	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return auth.Refuse(auth.BadInput, "the request body is too large; the limit is %d bytes", tooLarge.Limit)
+	}
+	if err != nil {
+		return auth.Refuse(auth.BadInput, "the request body did not arrive whole; send it again")
+	}
+	decoder := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(body, []byte("\uFEFF"))))
+	decoder.UseNumber()
+	err = decoder.Decode(v)
+	if wrongType, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrongType.Field != "" {
+		return auth.Refuse(auth.BadInput, "%q has the wrong type in the request body", wrongType.Field)
+	}
+	if err != nil || decoder.More() {
+		return auth.Refuse(auth.BadInput, "the request body must be one JSON object, in UTF-8")
+	}
+	return nil
+}
+
+// WriteJSON replies with v, which no cache may keep.
+func WriteJSON(w http.ResponseWriter, status int, v any) {
+	if w.Header().Get("Content-Type") == "" {
+		w.Header().Set("Content-Type", "application/json")
+	}
+	w.Header().Set("Cache-Control", "no-store")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(v) // fails only if the client has gone
+}
+
+// Status returns the HTTP status of a failure that says nothing about the
+// caller, and refusal for the rest, which each protocol numbers its own way.
+func Status(e *auth.Error, refusal int) int {
+	switch e.Kind {
+	case auth.RateLimited:
+		return http.StatusTooManyRequests
+	case auth.Unavailable:
+		return http.StatusServiceUnavailable
+	case auth.Internal:
+		return http.StatusInternalServerError
+	default:
+		return refusal
+	}
+}

@@ -1,0 +1,134 @@
+package server
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/walletauth/walletauth/graph"
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/origin"
+	"github.com/walletauth/walletauth/internal/secretfile"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// Config is the flags of `walletauth serve`.
+type Config struct {
+	Listen string `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"Address to listen on (${default}). One that is not loopback needs --issuer."`
+	Issuer string `placeholder:"URL" help:"The server's public URL, and the tokens' iss. A loopback host means development mode. Default: http://localhost:<port>."`
+	Storage
+
+	Builder       []string `placeholder:"ADDRESS" help:"A wallet that may sign in as BUILDER. Repeatable."`
+	BuilderOrigin []string `placeholder:"ORIGIN" help:"A site, beside the issuer, that builders may sign in from. Repeatable."`
+	Playground    *bool    `negatable:"" help:"Serve /playground. Default: in development only."`
+	LensCompat    bool     `help:"Act as hosted Lens does: lower-case sub and act.sub, and every role may read and revoke its own session."`
+
+	ChainID           int64         `default:"1" group:"Chains and hooks" help:"The Ethereum chain in challenges, unless the app or the request names another."`
+	ChainRPC          []string      `name:"chain-rpc" group:"Chains and hooks" placeholder:"ID=URL" help:"A node for contract wallets and accounts on chain. Repeatable."`
+	ChainRPCFile      string        `name:"chain-rpc-file" group:"Chains and hooks" placeholder:"PATH" help:"Read more ID=URL entries from a file, one to a line."`
+	ChainTimeout      time.Duration `default:"3s" group:"Chains and hooks" help:"How long a node may take to answer."`
+	HookTimeout       time.Duration `default:"3s" group:"Chains and hooks" help:"How long an app's authorization endpoint may take to answer."`
+	AllowPrivateHooks bool          `group:"Chains and hooks" help:"In production, let authorization endpoints be at private addresses."`
+
+	ChallengeTTL    time.Duration `name:"challenge-ttl" default:"5m" group:"Lifetimes" help:"Life of a challenge."`
+	IDTokenTTL      time.Duration `name:"id-token-ttl" default:"10m" group:"Lifetimes" help:"Life of an ID token."`
+	AccessTokenTTL  time.Duration `name:"access-token-ttl" default:"10m" group:"Lifetimes" help:"Life of an access token; at most 24h."`
+	RefreshTokenTTL time.Duration `name:"refresh-token-ttl" default:"168h" group:"Lifetimes" help:"Life of a refresh token, and so of an idle session."`
+	KeyRotation     time.Duration `default:"720h" zero:"ok" group:"Lifetimes" help:"How long a key signs before the next takes over; 0 is until 'key rotate'."`
+
+	Limits Limits            `embed:"" group:"Limits"`
+	Query  graph.QueryLimits `embed:"" group:"Limits"`
+	Doors  DoorSettings      `embed:""`
+
+	MetricsListen string `group:"Operating" placeholder:"HOST:PORT" help:"Serve Prometheus metrics at /metrics on this address. Default: off."`
+}
+
+// Limits bounds what one client, or one request, can use.
+type Limits struct {
+	TrustedProxy     []string `placeholder:"CIDR" help:"A proxy whose X-Forwarded-For counts. Repeatable."`
+	NoRateLimit      bool     `help:"Turn every rate limit off, for tests and benchmarks."`
+	ChallengeRate    int      `default:"60" zero:"ok" help:"Challenges a minute from one client address; 0 is no limit, as for every rate."`
+	ProofRate        int      `default:"120" zero:"ok" help:"Signatures checked and accounts switched a minute."`
+	RefreshRate      int      `default:"600" zero:"ok" help:"Refreshes a minute."`
+	RequestRate      int      `default:"3000" zero:"ok" help:"Operations of any kind a minute."`
+	RateLimitClients int      `default:"20000" help:"Client addresses that each rate limit remembers."`
+
+	MaxAccounts       int           `default:"20" help:"Accounts that one wallet may create."`
+	MaxBodyBytes      int64         `default:"65536" help:"Largest request body."`
+	MaxHeaderBytes    int           `default:"16384" help:"Largest request line and headers."`
+	MaxSignatureBytes int           `default:"16384" help:"Largest signature."`
+	ReadTimeout       time.Duration `default:"10s" help:"How long a client may take to send a request."`
+	WriteTimeout      time.Duration `default:"30s" help:"How long a request may take to answer, and to drain at shutdown."`
+	IdleTimeout       time.Duration `default:"2m" help:"How long an unused connection stays open."`
+}
+
+// resolve checks the flags, and puts them in canonical form. port is the one
+// that the server really listens on.
+func (c *Config) resolve(port int) error {
+	if c.AccessTokenTTL > auth.MaxAccessLife {
+		return errors.New("--access-token-ttl: at most 24h, since an access token cannot be revoked")
+	}
+	if _, err := evm.ParseChainID(strconv.FormatInt(c.ChainID, 10)); err != nil {
+		return fmt.Errorf("--chain-id: %w", err)
+	}
+	if err := c.resolveIssuer(port); err != nil {
+		return err
+	}
+	if err := c.Storage.resolve(); err != nil {
+		return err
+	}
+	if !c.development() && c.Secret == "" {
+		return errors.New("--secret: required in production (the issuer is not loopback); make one with `openssl rand -hex 32`")
+	}
+	if c.ChainRPCFile != "" {
+		entries, err := secretfile.Lines(c.ChainRPCFile)
+		if err != nil {
+			return fmt.Errorf("--chain-rpc-file: %w", err)
+		}
+		c.ChainRPC = append(c.ChainRPC, entries...)
+	}
+	for i, typed := range c.Builder {
+		var ok bool
+		if c.Builder[i], ok = evm.Checksum(typed); !ok {
+			return fmt.Errorf("--builder: %.50q is not an Ethereum address; write 0x and 40 hex digits", typed)
+		}
+	}
+	for i, typed := range c.BuilderOrigin {
+		var err error
+		if c.BuilderOrigin[i], err = origin.ParsePattern(typed); err != nil {
+			return fmt.Errorf("--builder-origin: %w", err)
+		}
+	}
+	return nil
+}
+
+func (c *Config) resolveIssuer(port int) error {
+	if strings.TrimSpace(c.Issuer) == "" {
+		if host, _, _ := net.SplitHostPort(c.Listen); !origin.IsLoopbackHost(host) {
+			return fmt.Errorf("--issuer: required, because --listen %s is not a loopback address; give the server's public URL", c.Listen)
+		}
+		c.Issuer = "http://localhost:" + strconv.Itoa(port)
+	}
+	issuer, err := origin.ParsePattern(c.Issuer)
+	if err != nil {
+		return fmt.Errorf("--issuer: %w", err)
+	}
+	if !strings.HasPrefix(issuer, "http") || strings.Contains(issuer, "*") {
+		return errors.New("--issuer: write one URL, such as https://auth.example.com")
+	}
+	c.Issuer = issuer
+	return nil
+}
+
+func (c *Config) development() bool { return origin.IsLoopback(c.Issuer) }
+
+// ServesPlayground reports whether /playground is on.
+func (c *Config) ServesPlayground() bool {
+	if c.Playground != nil {
+		return *c.Playground
+	}
+	return c.development()
+}

@@ -1,0 +1,92 @@
+package server
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/door"
+	"github.com/walletauth/walletauth/internal/limit"
+)
+
+// middleware gives every request an id, a client address and a bounded body,
+// and counts it.
+func (s *Server) middleware(routes *http.ServeMux, proxies trustedProxies) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		started, id := time.Now(), rand.Text()
+		w.Header().Set("X-Request-Id", id)
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+
+		ctx := context.WithValue(r.Context(), requestIDKey{}, id)
+		client := limit.Client{Address: proxies.clientAddress(r), Reply: w.Header()}
+		if key := r.Header.Get("X-Lens-App"); key != "" {
+			client.Trusted = func() bool { return s.Core.IsAPIKey(ctx, key) }
+		}
+		r = r.WithContext(limit.WithClient(ctx, client))
+		r.Body = http.MaxBytesReader(w, r.Body, s.Config.Limits.MaxBodyBytes)
+		trimSlash(routes, r)
+
+		reply := &statusRecorder{ResponseWriter: w, status: http.StatusOK}
+		if r.ContentLength > s.Config.Limits.MaxBodyBytes {
+			anyOrigin.ServeHTTP(reply, r, s.refuseLargeBody)
+		} else {
+			routes.ServeHTTP(reply, r)
+		}
+		// The pattern stands for the URL, whose query may hold a code or a signature.
+		elapsed := time.Since(started)
+		s.metrics.countRequest(r.Pattern, reply.status, elapsed)
+		s.log.LogAttrs(r.Context(), slog.LevelDebug, "request",
+			slog.String("route", r.Pattern), slog.Int("status", reply.status), slog.Duration("elapsed", elapsed))
+	})
+}
+
+// trimSlash treats /graphql/ as /graphql, unless a route wants the slash.
+func trimSlash(routes *http.ServeMux, r *http.Request) {
+	path := strings.TrimRight(r.URL.Path, "/")
+	if path == r.URL.Path || path == "" {
+		return
+	}
+	if _, pattern := routes.Handler(r); !strings.HasSuffix(pattern, r.URL.Path) {
+		trimmed := *r.URL
+		trimmed.Path, trimmed.RawPath = path, ""
+		r.URL = &trimmed
+	}
+}
+
+// refuseLargeBody answers in both shapes that the doors' clients read.
+func (s *Server) refuseLargeBody(w http.ResponseWriter, _ *http.Request) {
+	message := fmt.Sprintf("the request body is too large; the limit is %d bytes", s.Config.Limits.MaxBodyBytes)
+	door.WriteJSON(w, http.StatusRequestEntityTooLarge, map[string]any{
+		"error": "invalid_request", "message": message,
+		"errors": []any{map[string]any{"message": message, "extensions": map[string]string{"code": "BAD_USER_INPUT"}}},
+	})
+}
+
+type statusRecorder struct {
+	http.ResponseWriter
+	status int
+}
+
+func (r *statusRecorder) WriteHeader(status int) {
+	r.status = status
+	r.ResponseWriter.WriteHeader(status)
+}
+
+// Unwrap lets a WebSocket take over the connection.
+func (r *statusRecorder) Unwrap() http.ResponseWriter { return r.ResponseWriter }
+
+type requestIDKey struct{}
+
+// requestLogs adds the request's id and client to every line logged for it.
+type requestLogs struct{ slog.Handler }
+
+func (h requestLogs) Handle(ctx context.Context, record slog.Record) error {
+	if id, ok := ctx.Value(requestIDKey{}).(string); ok {
+		record.AddAttrs(slog.String("request_id", id), slog.String("client", limit.ClientOf(ctx).Address.String()))
+	}
+	return h.Handler.Handle(ctx, record)
+}

@@ -1,0 +1,63 @@
+package server
+
+import (
+	"net/http"
+
+	"github.com/rs/cors"
+
+	"github.com/walletauth/walletauth/graph"
+	"github.com/walletauth/walletauth/internal/door"
+	"github.com/walletauth/walletauth/internal/limit"
+)
+
+// anyOrigin is safe because these routes take tokens, never cookies. The core
+// checks the origin where it matters, and a page on the wrong one can then
+// read why it was refused.
+var anyOrigin = cors.New(cors.Options{
+	AllowedOrigins: []string{"*"},
+	AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
+	AllowedHeaders: []string{"*"},
+	ExposedHeaders: []string{"Retry-After", "X-Request-Id", "WWW-Authenticate"},
+	MaxAge:         7200,
+})
+
+func (s *Server) routes() (*http.ServeMux, error) {
+	mux, limits := http.NewServeMux(), s.Config.Limits
+	policy := limit.Policy{Disabled: limits.NoRateLimit, MaxClients: limits.RateLimitClients, Now: s.now}
+	env := door.Env{
+		Core:       s.Core,
+		Routes:     mux,
+		API:        func(pattern string, handler http.Handler) { mux.Handle(pattern, anyOrigin.Handler(handler)) },
+		Limits:     policy,
+		Challenges: policy.PerMinute("challenges", limits.ChallengeRate),
+		Proofs:     policy.PerMinute("sign-in attempts", limits.ProofRate),
+		Refreshes:  policy.PerMinute("refreshes", limits.RefreshRate),
+		Requests:   policy.PerMinute("requests", limits.RequestRate),
+		Go:         s.spawn,
+	}
+	env.API("/.well-known/jwks.json", http.HandlerFunc(s.serveJWKS))
+	mux.HandleFunc("GET /healthz", serveOK)
+	mux.HandleFunc("GET /readyz", s.serveReady)
+	if s.Config.ServesPlayground() {
+		mux.Handle("GET /playground", graph.Playground())
+	}
+	return mux, mountDoors(env, &s.Config)
+}
+
+func (s *Server) serveJWKS(w http.ResponseWriter, _ *http.Request) {
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Cache-Control", "public, max-age=300")
+	_, _ = w.Write(s.Core.JWKS())
+}
+
+func serveOK(w http.ResponseWriter, _ *http.Request) {
+	door.WriteJSON(w, http.StatusOK, map[string]string{"status": "ok"})
+}
+
+func (s *Server) serveReady(w http.ResponseWriter, r *http.Request) {
+	if s.Core.Ready(r.Context()) != nil {
+		door.WriteJSON(w, http.StatusServiceUnavailable, map[string]string{"status": "the database is not answering"})
+		return
+	}
+	serveOK(w, r)
+}

@@ -1,0 +1,93 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+)
+
+const (
+	// keyStaleness bounds how long a key that was withdrawn elsewhere is still honoured here.
+	keyStaleness = time.Second
+	sweepEvery   = time.Minute
+)
+
+// Run serves until ctx is cancelled, lets requests finish, and closes the server.
+func (s *Server) Run(ctx context.Context) error {
+	defer s.close()
+	s.repeat("tending keys", keyStaleness, s.Core.TendKeys)
+	s.repeat("sweeping", sweepEvery, func(ctx context.Context) error {
+		rows, err := s.Core.Sweep(ctx)
+		s.metrics.swept.Add(float64(rows))
+		return err
+	})
+
+	group, ctx := errgroup.WithContext(ctx)
+	context.AfterFunc(ctx, s.drain)
+	group.Go(func() error { return s.serve(ctx, s.listener, s.handler) })
+	if s.metricsListener != nil {
+		group.Go(func() error { return s.serve(ctx, s.metricsListener, s.metrics.handler()) })
+	}
+	return group.Wait()
+}
+
+func (s *Server) serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
+	limits := s.Config.Limits
+	server := &http.Server{
+		Handler:           handler,
+		MaxHeaderBytes:    limits.MaxHeaderBytes,
+		ReadHeaderTimeout: limits.ReadTimeout,
+		ReadTimeout:       limits.ReadTimeout,
+		WriteTimeout:      limits.WriteTimeout,
+		IdleTimeout:       limits.IdleTimeout,
+		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), limits.WriteTimeout)
+	defer cancel()
+	if err := server.Shutdown(ctx); err != nil {
+		return errors.Join(err, server.Close())
+	}
+	return nil
+}
+
+// spawn runs work until the server drains, and makes close wait for it.
+func (s *Server) spawn(work func(context.Context)) {
+	s.background.Go(func() { work(s.draining) })
+}
+
+// repeat runs a chore now and at intervals. It logs when the chore starts to
+// fail and when it recovers, not once a second in between.
+func (s *Server) repeat(name string, every time.Duration, chore func(context.Context) error) {
+	s.spawn(func(ctx context.Context) {
+		ticker := time.NewTicker(every)
+		defer ticker.Stop()
+		for failing := false; ; {
+			err := chore(ctx)
+			switch {
+			case ctx.Err() != nil:
+				return
+			case err != nil && !failing:
+				s.log.ErrorContext(ctx, name+" failed", "error", err)
+			case err == nil && failing:
+				s.log.InfoContext(ctx, name+" works again")
+			}
+			failing = err != nil
+			select {
+			case <-ticker.C:
+			case <-ctx.Done():
+			}
+		}
+	})
+}

@@ -1,0 +1,156 @@
+// Package server wires the core to its doors, and runs them over HTTP.
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/hook"
+	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// Server is one replica.
+type Server struct {
+	// Config is the flags, checked and in canonical form.
+	Config Config
+	Core   *auth.Service
+
+	log     *slog.Logger
+	now     func() time.Time
+	db      *store.Store
+	metrics *metrics
+	handler http.Handler
+
+	listener, metricsListener net.Listener
+
+	// draining is cancelled when the server starts to shut down.
+	draining   context.Context
+	drain      context.CancelFunc
+	background sync.WaitGroup
+}
+
+// New checks the flags, takes the ports and opens the database. Each error
+// names the flag at fault. The caller must then call Run.
+func New(ctx context.Context, cfg Config, logs slog.Handler, now func() time.Time) (*Server, error) {
+	s := &Server{Config: cfg, log: slog.New(requestLogs{logs}), now: now, metrics: newMetrics()}
+	s.draining, s.drain = context.WithCancel(context.WithoutCancel(ctx))
+	if err := s.start(ctx); err != nil {
+		s.close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// Addr returns the address that the server listens on.
+func (s *Server) Addr() net.Addr { return s.listener.Addr() }
+
+// MetricsAddr returns the address of the metrics listener, or nil.
+func (s *Server) MetricsAddr() net.Addr {
+	if s.metricsListener == nil {
+		return nil
+	}
+	return s.metricsListener.Addr()
+}
+
+func (s *Server) start(ctx context.Context) (err error) {
+	cfg := &s.Config
+	if s.listener, err = listen(ctx, "--listen", &cfg.Listen); err != nil {
+		return err
+	}
+	if err := cfg.resolve(s.listener.Addr().(*net.TCPAddr).Port); err != nil {
+		return err
+	}
+	proxies, err := parseProxies(cfg.Limits.TrustedProxy)
+	if err != nil {
+		return err
+	}
+	if cfg.MetricsListen != "" {
+		if s.metricsListener, err = listen(ctx, "--metrics-listen", &cfg.MetricsListen); err != nil {
+			return err
+		}
+	}
+	if err := s.openCore(ctx); err != nil {
+		return err
+	}
+	routes, err := s.routes()
+	if err != nil {
+		return err
+	}
+	s.handler = s.middleware(routes, proxies)
+	// Only now are the doors' lifetimes known, which keys must outlast.
+	return s.Core.TendKeys(ctx)
+}
+
+func listen(ctx context.Context, flag string, address *string) (net.Listener, error) {
+	*address = strings.TrimSpace(*address)
+	if _, _, err := net.SplitHostPort(*address); err != nil {
+		return nil, fmt.Errorf("%s: %q is not a host and port; write it like 127.0.0.1:8080", flag, *address)
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", *address)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; choose another address", flag, err)
+	}
+	return listener, nil
+}
+
+func (s *Server) openCore(ctx context.Context) error {
+	cfg := &s.Config
+	chains, err := evm.NewChains(ctx, cfg.ChainRPC, cfg.ChainTimeout)
+	if err != nil {
+		return fmt.Errorf("--chain-rpc: %w", err)
+	}
+	if err := chains.Check(ctx); errors.Is(err, evm.ErrWrongChain) {
+		return fmt.Errorf("--chain-rpc: %w", err)
+	} else if err != nil {
+		s.log.WarnContext(ctx, "a node is not answering; key wallets can sign in meanwhile", "error", err)
+	}
+	if s.db, err = cfg.open(ctx); err != nil {
+		return err
+	}
+	development := cfg.development()
+	s.Core, err = auth.New(ctx, s.db, auth.Config{
+		Issuer:            cfg.Issuer,
+		Development:       development,
+		Secret:            cfg.Secret,
+		Builders:          cfg.Builder,
+		BuilderOrigins:    cfg.BuilderOrigin,
+		LensCompat:        cfg.LensCompat,
+		MaxAccounts:       cfg.Limits.MaxAccounts,
+		MaxSignatureBytes: cfg.Limits.MaxSignatureBytes,
+		ChallengeLife:     cfg.ChallengeTTL,
+		Lifetimes:         auth.Lifetimes{ID: cfg.IDTokenTTL, Access: cfg.AccessTokenTTL, Refresh: cfg.RefreshTokenTTL},
+		KeyRotation:       cfg.KeyRotation,
+		Wallets:           wallets(chains, cfg.ChainID),
+		Chains:            chains,
+		Hooks:             hook.NewClient(hook.Policy{AllowHTTP: development, AllowPrivate: development || cfg.AllowPrivateHooks, Timeout: cfg.HookTimeout}),
+		Now:               s.now,
+		Log:               s.log,
+		OnEvent:           s.metrics.countEvent,
+	})
+	return err
+}
+
+// close releases whatever start got as far as taking.
+func (s *Server) close() {
+	s.drain()
+	s.background.Wait()
+	for _, listener := range []net.Listener{s.listener, s.metricsListener} {
+		if listener != nil {
+			_ = listener.Close() // Run has already closed it
+		}
+	}
+	if s.db != nil {
+		if err := s.db.Close(); err != nil {
+			s.log.Error("closing the database", "error", err)
+		}
+	}
+}

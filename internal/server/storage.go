@@ -1,0 +1,98 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/secretfile"
+	"github.com/walletauth/walletauth/internal/store"
+)
+
+const (
+	defaultDatabase = "walletauth.db"
+	// MinSecretLength is the shortest --secret.
+	MinSecretLength = 32
+	// operatorTimeout lets a command end all the sessions of a large app.
+	operatorTimeout = 10 * time.Minute
+)
+
+// Storage is the flags of every command that opens the database.
+type Storage struct {
+	Database            string        `placeholder:"PATH|URL" help:"A SQLite path or a postgres:// URL. Default: walletauth.db."`
+	DatabaseFile        string        `placeholder:"PATH" help:"Read the value of --database from a file."`
+	DatabaseConnections int           `default:"16" group:"Limits" help:"Most connections to the database."`
+	DatabaseTimeout     time.Duration `default:"3s" group:"Limits" help:"How long the database may take to answer."`
+	Secret              string        `help:"Encrypts keys and stored secrets; 32 characters or more. Required in production."`
+	SecretFile          string        `placeholder:"PATH" help:"Read the value of --secret from a file."`
+}
+
+func (s *Storage) resolve() (err error) {
+	if s.Database, err = secretfile.Value("database", s.Database, s.DatabaseFile); err != nil {
+		return err
+	}
+	if s.Secret, err = secretfile.Value("secret", s.Secret, s.SecretFile); err != nil {
+		return err
+	}
+	if s.Database == "" {
+		s.Database = defaultDatabase
+	}
+	if s.Secret != "" && len(s.Secret) < MinSecretLength {
+		return fmt.Errorf("--secret: must be %d characters or more; make one with `openssl rand -hex 32`", MinSecretLength)
+	}
+	if s.DatabaseConnections < 2 {
+		return errors.New("--database-connections: at least 2")
+	}
+	return nil
+}
+
+// Describe names the database without its password.
+func (s *Storage) Describe() string {
+	if store.IsPostgres(s.Database) {
+		return "PostgreSQL"
+	}
+	return "SQLite, " + s.Database
+}
+
+func (s *Storage) open(ctx context.Context) (*store.Store, error) {
+	db, err := store.Open(ctx, store.Config{Location: s.Database, Connections: s.DatabaseConnections, Timeout: s.DatabaseTimeout})
+	if err != nil {
+		// pgx gives a line to each address that it tried.
+		return nil, fmt.Errorf("--database: %s", strings.Join(strings.Fields(err.Error()), " "))
+	}
+	return db, nil
+}
+
+// Migrate brings the database's schema up to date.
+func (s *Storage) Migrate(ctx context.Context) error {
+	if err := s.resolve(); err != nil {
+		return err
+	}
+	db, err := s.open(ctx)
+	if err != nil {
+		return err
+	}
+	return db.Close()
+}
+
+// Operate runs an operator's command on the core. It may run beside a server.
+func (s *Storage) Operate(ctx context.Context, log *slog.Logger, command func(*auth.Service) error) error {
+	if err := s.resolve(); err != nil {
+		return err
+	}
+	db, err := s.open(ctx)
+	if err != nil {
+		return err
+	}
+	core, err := auth.New(ctx, db.WithTimeout(operatorTimeout), auth.Config{
+		Secret: s.Secret, Wallets: wallets(nil, 1), Now: time.Now, Log: log, OnEvent: func(string) {},
+	})
+	if err == nil {
+		err = command(core)
+	}
+	return errors.Join(err, db.Close())
+}

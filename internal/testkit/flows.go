@@ -1,0 +1,69 @@
+package testkit
+
+import "github.com/walletauth/walletauth/internal/auth"
+
+// App is the app that every server in development mode has.
+const App = auth.PlaygroundApp
+
+// Wallet is a key of any family. evm.Key is one.
+type Wallet interface {
+	Address() string
+	SignText(text string) string
+}
+
+// Self asks for a wallet's challenge as the owner of its own address.
+func Self(app string, wallet Wallet) Object {
+	return Object{"wallet": Object{"app": app, "address": wallet.Address()}}
+}
+
+// Owner asks for an owner's challenge.
+func Owner(app, account string, wallet Wallet) Object {
+	return Object{"accountOwner": Object{"app": app, "account": account, "owner": wallet.Address()}}
+}
+
+// Manager asks for a manager's challenge.
+func Manager(app, account string, wallet Wallet) Object {
+	return Object{"accountManager": Object{"app": app, "account": account, "manager": wallet.Address()}}
+}
+
+// Onboarding asks for an onboarding user's challenge.
+func Onboarding(app string, wallet Wallet) Object {
+	return Object{"onboardingUser": Object{"app": app, "wallet": wallet.Address()}}
+}
+
+// Builder asks for a builder's challenge.
+func Builder(wallet Wallet) Object { return Object{"builder": Object{"address": wallet.Address()}} }
+
+// Permissions returns a manager's permissions: those named, and no others.
+func Permissions(granted ...string) Object {
+	permissions := Object{"canExecuteTransactions": false, "canTransferTokens": false, "canTransferNative": false, "canSetMetadataUri": false}
+	for _, name := range granted {
+		permissions[name] = true
+	}
+	return permissions
+}
+
+// SignIn asks for a challenge, signs it, and requires tokens.
+func (c Client) SignIn(wallet Wallet, challenge Object) Tokens {
+	c.T.Helper()
+	return c.Call("authenticate", c.Call("challenge", challenge).SignedBy(wallet)).Tokens()
+}
+
+// SignInSelf signs a wallet in to App as the owner of its own address.
+func (c Client) SignInSelf(wallet Wallet) Tokens {
+	c.T.Helper()
+	return c.SignIn(wallet, Self(App, wallet))
+}
+
+// Refresh shows a refresh token.
+func (c Client) Refresh(tokens Tokens) Result {
+	c.T.Helper()
+	return c.Call("refreshAuthentication", Object{"refreshToken": tokens.Refresh})
+}
+
+// AddManager makes manager a manager of the account that c is signed in to.
+func (c Client) AddManager(owner, manager Wallet, permissions ...string) {
+	c.T.Helper()
+	change := c.Call("addAccountManager", Object{"address": manager.Address(), "permissions": Permissions(permissions...)})
+	c.Call("confirmAccountChange", change.SignedBy(owner)).Value()
+}

@@ -1,0 +1,143 @@
+package testkit
+
+import (
+	"bytes"
+	"context"
+	"log/slog"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/alecthomas/kong"
+	"github.com/stretchr/testify/require"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/server"
+)
+
+// Secret is a valid --secret.
+const Secret = "a secret that is only for the tests"
+
+// Production is the flags that put a server in production mode.
+var Production = []string{"--issuer=https://auth.example.com", "--secret=" + Secret}
+
+// Clock stands still at a whole second until it is moved.
+type Clock struct{ nanos atomic.Int64 }
+
+// NewClock returns a clock set to the present.
+func NewClock() *Clock {
+	clock := &Clock{}
+	clock.Set(time.Now().Truncate(time.Second))
+	return clock
+}
+
+// Now returns the clock's time.
+func (c *Clock) Now() time.Time { return time.Unix(0, c.nanos.Load()) }
+
+// Set moves the clock to a time.
+func (c *Clock) Set(to time.Time) { c.nanos.Store(to.UnixNano()) }
+
+// Advance moves the clock by a duration.
+func (c *Clock) Advance(by time.Duration) { c.nanos.Add(int64(by)) }
+
+// Server is a running server. As a Client, it sends Origin and no token.
+type Server struct {
+	Client
+	Core       *auth.Service
+	Clock      *Clock
+	Database   string
+	MetricsURL string
+	// Stop drains the server. It is also called when the test ends.
+	Stop func()
+
+	flags []string
+	logs  *logBuffer
+}
+
+// Start runs a server on loopback with the given flags. Rate limits are off,
+// unless the flags have --no-rate-limit=false.
+func Start(t testing.TB, database string, flags ...string) *Server {
+	t.Helper()
+	return StartAt(t, NewClock(), database, flags...)
+}
+
+// Replica starts another server with the same database, issuer and clock, and
+// the same flags but for those given.
+func (s *Server) Replica(flags ...string) *Server {
+	s.T.Helper()
+	return StartAt(s.T, s.Clock, s.Database, slices.Concat(s.flags, []string{"--issuer=" + s.Core.Issuer()}, flags)...)
+}
+
+// StartAt is Start with a given clock.
+func StartAt(t testing.TB, clock *Clock, database string, flags ...string) *Server {
+	t.Helper()
+	s, err := TryStart(t, clock, database, flags...)
+	require.NoError(t, err)
+	return s
+}
+
+// TryStart is StartAt for a start that may fail.
+func TryStart(t testing.TB, clock *Clock, database string, flags ...string) (*Server, error) {
+	var cfg server.Config
+	// The time-outs are long because tests share a busy machine with the race detector.
+	defaults := []string{"--listen=127.0.0.1:0", "--no-rate-limit", "--database-timeout=30s", "--database=" + database}
+	if _, err := kong.Must(&cfg).Parse(append(defaults, flags...)); err != nil {
+		return nil, err
+	}
+	logs := &logBuffer{}
+	running, err := server.New(t.Context(), cfg, slog.NewJSONHandler(logs, &slog.HandlerOptions{Level: slog.LevelDebug}), clock.Now)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	stopped := make(chan error, 1)
+	go func() { stopped <- running.Run(ctx) }()
+
+	s := &Server{
+		Client: NewClient(t, "http://"+running.Addr().String()),
+		Core:   running.Core, Clock: clock, Database: database, flags: flags, logs: logs,
+	}
+	if running.MetricsAddr() != nil {
+		s.MetricsURL = "http://" + running.MetricsAddr().String()
+	}
+	s.Stop = sync.OnceFunc(func() {
+		s.HTTP.CloseIdleConnections()
+		cancel()
+		require.NoError(t, <-stopped)
+	})
+	t.Cleanup(s.Stop)
+	return s, nil
+}
+
+// Logs returns all that the server has logged, as lines of JSON.
+func (s *Server) Logs() string {
+	s.logs.mu.Lock()
+	defer s.logs.mu.Unlock()
+	return s.logs.text.String()
+}
+
+// CreateApp makes an app as the operator, allowed at Origin unless settings
+// lists origins. It returns the client secret too.
+func (s *Server) CreateApp(name string, settings auth.AppSettings) (auth.App, string) {
+	s.T.Helper()
+	settings.Name = &name
+	if settings.Origins == nil {
+		settings.Origins = []string{Origin}
+	}
+	app, secret, err := s.Core.AsOperator().Create(s.T.Context(), settings)
+	require.NoError(s.T, err)
+	return app, secret
+}
+
+type logBuffer struct {
+	mu   sync.Mutex
+	text bytes.Buffer
+}
+
+func (b *logBuffer) Write(p []byte) (int, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.text.Write(p)
+}
