@@ -1,0 +1,43 @@
+GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+NPM := e2e/node_modules/.package-lock.json
+WITH_POSTGRES := go run ./internal/testkit/withpostgres
+GENERATED := graph/generated graph/model/models_gen.go internal/wallet/evm/DeployThenCall.hex go.mod go.sum
+
+.PHONY: build test race e2e lint generate fresh check
+
+build:
+	go build -o bin/walletauth .
+
+test:
+	go test ./...
+
+race:
+	go test -race ./...
+
+# One file: make e2e TESTS=lens.test.js
+TESTS ?= *.test.js
+e2e: build $(NPM)
+	$(WITH_POSTGRES) sh -c 'cd e2e && node --test --test-concurrency=2 --test-reporter=spec $(TESTS)'
+
+lint: $(GOLANGCI_LINT) $(NPM)
+	$(GOLANGCI_LINT) run
+	e2e/node_modules/.bin/eslint --config e2e/eslint.config.js .
+
+generate: $(NPM)
+	go tool gqlgen generate
+	node e2e/support/generate.js
+	go mod tidy
+
+# Fails if generated code differs from what is committed.
+fresh: generate
+	git diff --exit-code HEAD -- $(GENERATED)
+
+check: fresh lint test race e2e
+
+$(NPM): e2e/package-lock.json
+	cd e2e && npm ci
+
+$(GOLANGCI_LINT):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	mv bin/golangci-lint $@

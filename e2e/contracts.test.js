@@ -1,0 +1,191 @@
+// Contract wallets and accounts, on a real EVM.
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { json } from 'node:stream/consumers';
+import { before, beforeEach, describe, test } from 'node:test';
+import { fileURLToPath } from 'node:url';
+import { decodeJwt } from 'jose';
+import { getAddress, hashMessage, toHex } from 'viem';
+import { CHAIN_ID, newWallet, skipWithoutAnvil, startChain } from './support/chain.js';
+import { APP, bearer, serve, startServer } from './support/server.js';
+import { compile } from './support/solidity.js';
+
+const contract = (name) => compile(fileURLToPath(new URL('support/Accounts.sol', import.meta.url)), name);
+const self = ({ address }) => ({ wallet: { app: APP, address } });
+const outcome = async (pending) => (await pending).__typename;
+
+describe('on a chain', { skip: skipWithoutAnvil() }, () => {
+  let chain, server;
+  // The server reaches the chain through a relay that counts calls, and misbehaves on demand.
+  let calls, fault;
+  beforeEach(() => { [calls, fault] = [0, undefined]; });
+  before(async () => {
+    chain = await startChain();
+    const relay = await serve(async (request, response) => {
+      const call = await json(request);
+      calls++;
+      const refuse = (code, message) => response.end(JSON.stringify({ jsonrpc: '2.0', id: call.id, error: { code, message } }));
+      if (fault?.({ call, response, refuse })) return;
+      const reply = await fetch(chain.url, { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(call) });
+      response.end(await reply.text());
+    });
+    server = await startServer({ flags: [`--chain-id=${CHAIN_ID}`, `--chain-rpc=${CHAIN_ID}=${relay}/secret-api-key`, '--chain-timeout=2s'] });
+  });
+
+  async function deployedSafe() {
+    const safe = await chain.newSafe();
+    await safe.deploy();
+    return safe;
+  }
+
+  test('a 2-of-2 Safe signs in under every role, but not with one owner', async () => {
+    const [safe, managed] = [await deployedSafe(), await deployedSafe()];
+    const { accessToken } = await server.signIn(self(managed), managed.sign);
+    const { addAccountManager: { id, text } } = await server.graphql(`mutation { addAccountManager(request: { address: "${safe.address}", permissions: {
+      canExecuteTransactions: true, canTransferTokens: true, canTransferNative: true, canSetMetadataUri: true } }) { id text } }`, {}, bearer(accessToken));
+    await server.graphql(`mutation { confirmAccountChange(request: { id: "${id}", signature: "${await managed.sign(text)}" }) }`, {}, bearer(accessToken));
+
+    for (const request of [
+      { accountOwner: { app: APP, account: safe.address, owner: safe.address } },
+      { accountManager: { app: APP, account: managed.address, manager: safe.address } },
+      { onboardingUser: { app: APP, wallet: safe.address } },
+      { builder: { address: safe.address } },
+    ]) {
+      assert.equal(decodeJwt((await server.signIn(request, safe.sign)).idToken).sub, safe.address);
+    }
+    for (const sign of [(text) => safe.sign(text, safe.owners.slice(1)), safe.owners[0].sign, managed.sign, () => '0x']) {
+      assert.equal(await outcome(server.signIn(self(safe), sign)), 'WrongSignerError');
+    }
+  });
+
+  test('an undeployed Safe signs in (ERC-6492), and with the same wrapper once it is deployed', async () => {
+    const [safe, other] = [await chain.newSafe(), await chain.newSafe()];
+    const wrapped = async (text) => safe.wrap(await safe.sign(text));
+    const refusesImpostors = async () => {
+      for (const sign of [
+        async (text) => safe.wrap(await safe.sign(text, other.owners)),
+        async (text) => other.wrap(await other.sign(text)),
+        async (text) => `0x${(await wrapped(text)).slice(200)}`,
+      ]) assert.equal(await outcome(server.signIn(self(safe), sign)), 'WrongSignerError');
+    };
+    assert.equal(decodeJwt((await server.signIn(self(safe), wrapped)).idToken).sub, safe.address);
+    assert.equal(await outcome(server.signIn(self(safe), safe.sign)), 'WrongSignerError');
+    await refusesImpostors();
+    assert.equal(await chain.client.getCode(safe), undefined);
+
+    await safe.deploy();
+    assert.equal(await outcome(server.signIn(self(safe), wrapped)), 'AuthenticationTokens');
+    await refusesImpostors();
+  });
+
+  test('a Safe that approved on chain signs in with 0x', async () => {
+    const safe = await deployedSafe();
+    assert.equal(await outcome(server.signIn(self(safe), (text) => safe.approve(text).then(() => '0x'))), 'AuthenticationTokens');
+  });
+
+  test('a contract gets the bytes unchanged, and decides', async () => {
+    const wallet = await chain.deploy(contract('ExactWallet'));
+    for (const length of [0, 64, 65, 130, 4000]) {
+      const signature = toHex(Buffer.concat([randomBytes(length), Buffer.of(27)]).subarray(1));
+      const { id, text } = await server.challenge(self(wallet));
+      await wallet.send('expect', hashMessage(text), signature);
+      assert.equal(await outcome(server.authenticate({ id, signature: `${signature}00` })), 'WrongSignerError');
+      assert.equal(await outcome(server.authenticate({ id, signature })), 'AuthenticationTokens', `${length} bytes`);
+    }
+  });
+
+  test('code that echoes its input, or runs out of gas, lets nobody in', async () => {
+    const safe = await chain.newSafe();
+    for (const wallet of [{ address: `0x${'4'.padStart(40, '0')}` }, await chain.deploy(contract('EndlessWallet'))]) {
+      for (const signature of ['0x1234', safe.wrap('0x1234')]) {
+        assert.equal(await outcome(server.signIn(self(wallet), () => signature)), 'WrongSignerError');
+      }
+    }
+  });
+
+  test('an EIP-7702 account signs in with its key, with no RPC call, or through its code', async () => {
+    const [wallet, code] = [newWallet(), contract('ExactWallet')];
+    const authorization = await wallet.signAuthorization({ address: (await chain.deploy(code)).address, chainId: CHAIN_ID, nonce: 0 });
+    await chain.mined(chain.client.sendTransaction({ to: newWallet().address, authorizationList: [authorization] }));
+    assert.match(await chain.client.getCode(wallet), /^0xef0100/);
+    assert.equal(await outcome(server.signIn(self(wallet), wallet.sign)), 'AuthenticationTokens');
+    assert.equal(calls, 0);
+
+    assert.equal(await outcome(server.signIn(self(wallet), async (text) => {
+      await chain.mined(chain.client.writeContract({ address: wallet.address, abi: code.abi, functionName: 'expect', args: [hashMessage(text), '0x1234'] }));
+      return '0x1234';
+    })), 'AuthenticationTokens');
+  });
+
+  test('where eth_call needs a "to", as on zkSync, deployed wallets sign in', async () => {
+    const safe = await deployedSafe();
+    fault = ({ call, refuse }) => call.method === 'eth_call' && !call.params[0].to && refuse(3, 'Failed to serialize transaction: toAddressIsNull');
+    assert.equal(await outcome(server.signIn(self(safe), safe.sign)), 'AuthenticationTokens');
+    assert.equal(await outcome(server.signIn(self(safe), async (text) => safe.wrap(await safe.sign(text)))), 'AuthenticationTokens');
+    assert.equal(await outcome(server.signIn(self(safe), () => safe.wrap('0x1234'))), 'WrongSignerError');
+  });
+
+  test('while the node throttles or hangs, key wallets sign in and contract wallets can retry', async () => {
+    const [safe, wallet] = [await deployedSafe(), newWallet()];
+    const { id, text } = await server.challenge(self(safe));
+    const proof = { id, signature: await safe.sign(text) };
+    for (fault of [({ response }) => response.writeHead(429).end(), ({ refuse }) => refuse(-32005, 'limit exceeded'), () => true]) {
+      await assert.rejects(server.authenticate(proof), { code: 'UNAVAILABLE' });
+      calls = 0;
+      assert.equal(await outcome(server.refresh((await server.signIn(self(wallet), wallet.sign)).refreshToken)), 'AuthenticationTokens');
+      assert.equal(calls, 0);
+    }
+    fault = undefined;
+    assert.equal(await outcome(server.authenticate(proof)), 'AuthenticationTokens');
+    assert.doesNotMatch(server.logs(), /secret-api-key/);
+  });
+
+  test('a chain with no node names the missing flag, and a node on another chain stops the start', async () => {
+    const safe = await deployedSafe();
+    const { reason } = await server.signIn({ wallet: { app: APP, address: safe.address, network: '10' } }, safe.sign);
+    assert.match(reason, /--chain-rpc 10=URL/);
+    await assert.rejects(startServer({ flags: [`--chain-rpc=1=${chain.url}`] }), /--chain-rpc: .*chain 1: .*is on chain 31337/);
+  });
+
+  test("an account on chain: its owner and managers are asked for again at each refresh", async () => {
+    const [owner, manager, buyer] = [newWallet(), newWallet(), newWallet()];
+    const deployed = await chain.deploy(contract('Account'), [owner.address]);
+    const account = getAddress(deployed.address);
+    const asOwner = (wallet) => server.signIn({ accountOwner: { app: APP, account, owner: wallet.address } }, wallet.sign);
+    const asManager = (wallet) => server.signIn({ accountManager: { app: APP, account, manager: wallet.address } }, wallet.sign);
+    await assert.rejects(asOwner(manager), { code: 'FORBIDDEN' });
+    await assert.rejects(asManager(manager), { code: 'FORBIDDEN' });
+
+    await deployed.send('setManager', manager.address, [true, false, true, false]);
+    const [owning, idle, managing] = [await asOwner(owner), await asOwner(owner), await asManager(manager)];
+    assert.equal(decodeJwt(owning.idToken).act.sub, account);
+    assert.equal(decodeJwt(managing.idToken).scope, 'canExecuteTransactions canTransferNative');
+    const { me } = await server.graphql('{ me { loggedInAs { ... on AccountManaged { account { owner } permissions { canTransferNative } } } } }', {}, bearer(managing.accessToken));
+    assert.deepEqual(me.loggedInAs, { account: { owner: owner.address }, permissions: { canTransferNative: true } });
+    await assert.rejects(server.graphql(`mutation { removeAccountManager(request: { manager: "${manager.address}" }) }`, {}, bearer(owning.accessToken)), /lives on chain/);
+
+    const { switchAccount } = await server.graphql(`mutation { switchAccount(request: { account: "${account}" }) { ... on AuthenticationTokens { idToken } } }`, {},
+      bearer((await server.signIn(self(manager), manager.sign)).accessToken));
+    assert.equal(decodeJwt(switchAccount.idToken)['tag:lens.dev,2024:role'], 'ACCOUNT_MANAGER');
+
+    // Neither a failing node nor a forgotten flag signs anyone out.
+    fault = ({ response }) => response.writeHead(503).end();
+    await assert.rejects(server.refresh(owning.refreshToken), { code: 'UNAVAILABLE' });
+    fault = undefined;
+    const forgetful = await startServer({ database: server.database, flags: [`--issuer=${server.url}`] });
+    await assert.rejects(forgetful.refresh(owning.refreshToken), { code: 'UNAVAILABLE' });
+    const { refreshToken } = await server.refresh(owning.refreshToken);
+
+    const { id, text } = await server.challenge({ accountOwner: { app: APP, account, owner: owner.address } });
+    await deployed.send('transfer', buyer.address);
+    await deployed.send('setManager', manager.address, [false, false, false, false]);
+    const { sid } = decodeJwt((await asOwner(buyer)).idToken);
+    assert.equal(await outcome(server.authenticate({ id, signature: await owner.sign(text) })), 'ForbiddenError');
+    await assert.rejects(server.graphql(`mutation { revokeAuthentication(request: { authenticationId: "${sid}" }) }`, {}, bearer(idle.accessToken)), { code: 'FORBIDDEN' });
+    assert.equal(await outcome(server.refresh(refreshToken)), 'ForbiddenError');
+    assert.equal(await outcome(server.refresh(managing.refreshToken)), 'ForbiddenError');
+
+    await deployed.send('transfer', owner.address);
+    assert.equal(await outcome(server.refresh(refreshToken)), 'ForbiddenError', 'the session stays ended');
+  });
+});

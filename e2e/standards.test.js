@@ -1,0 +1,51 @@
+// Other people's parsers and audits.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { buildClientSchema, getIntrospectionQuery } from 'graphql';
+import { auditServer } from 'graphql-http';
+import { SiweMessage } from 'siwe';
+import { newWallet } from './support/chain.js';
+import { APP, bearer, startServer } from './support/server.js';
+
+const server = await startServer();
+
+test('1,000 challenges pass the siwe parser, with distinct nonces', async () => {
+  const { address } = newWallet();
+  const oddlyNamed = await server.run('app', 'create', '--name', 'Café -> "Bar"', '--origin', 'bücher.example', '--origin', 'http://[::1]:4201');
+  const cases = [
+    ['http://localhost:4201', { accountOwner: { app: APP, account: address, owner: address.toLowerCase() } }],
+    ['http://127.0.0.1', { builder: { address } }],
+    ['https://xn--bcher-kva.example', { onboardingUser: { app: oddlyNamed.address, wallet: address } }],
+    ['http://[::1]:4201', { wallet: { app: oddlyNamed.address, address, network: '8453' } }],
+  ];
+  const nonces = new Set();
+  for (let i = 0; i < 1000; i++) {
+    const [origin, request] = cases[i % cases.length];
+    const { text } = await server.challenge(request, { origin });
+    const message = new SiweMessage(text);
+    assert.equal(message.toMessage(), text);
+    assert.deepEqual([message.domain, message.uri, message.address], [new URL(origin).host, origin, address]);
+    assert.match(message.nonce, /^[A-Za-z0-9]{16,}$/);
+    nonces.add(message.nonce);
+  }
+  assert.equal(nonces.size, 1000);
+});
+
+test("a manager change passes it too, so that wallets check the page's origin", async () => {
+  const wallet = newWallet();
+  const { accessToken } = await server.signIn({ wallet: { app: APP, address: wallet.address } }, wallet.sign);
+  const { addAccountManager } = await server.graphql(`mutation { addAccountManager(request: { address: "${APP}", permissions: {
+    canExecuteTransactions: true, canTransferTokens: false, canTransferNative: false, canSetMetadataUri: false } }) { text } }`, {}, bearer(accessToken));
+  assert.match(new SiweMessage(addAccountManager.text).statement, /^Add 0x/);
+});
+
+test('the graphql-http audits pass: every MUST and every SHOULD', async () => {
+  const results = (await auditServer({ url: `${server.url}/graphql` })).filter(({ name }) => /^(MUST|SHOULD)/.test(name));
+  assert.ok(results.length > 20);
+  assert.deepEqual(results.filter(({ status }) => status !== 'ok').map(({ name, reason }) => `${name}: ${reason}`), []);
+});
+
+test("graphql-js's fullest introspection fits the limits", async () => {
+  const query = getIntrospectionQuery({ specifiedByUrl: true, directiveIsRepeatable: true, schemaDescription: true, inputValueDeprecation: true, oneOf: true });
+  assert.equal(buildClientSchema(await server.graphql(query)).getType('ChallengeRequest').isOneOf, true);
+});

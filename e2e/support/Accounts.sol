@@ -1,0 +1,37 @@
+pragma solidity ^0.8.0;
+
+/// An account with the three views of a Lens account. Anyone may change it.
+contract Account {
+    struct Permissions { bool execute; bool transferTokens; bool transferNative; bool setMetadataUri; }
+
+    address public owner;
+    mapping(address => Permissions) public getAccountManagerPermissions;
+
+    constructor(address firstOwner) { owner = firstOwner; }
+
+    function transfer(address newOwner) external { owner = newOwner; }
+
+    function setManager(address manager, Permissions calldata permissions) external {
+        getAccountManagerPermissions[manager] = permissions;
+    }
+
+    function canExecuteTransactions(address wallet) external view returns (bool) {
+        return wallet == owner || getAccountManagerPermissions[wallet].execute;
+    }
+}
+
+/// A wallet that accepts exactly the bytes it was told to expect for a digest.
+contract ExactWallet {
+    mapping(bytes32 => bytes32) private expected;
+
+    function expect(bytes32 digest, bytes calldata signature) external { expected[digest] = keccak256(signature); }
+
+    function isValidSignature(bytes32 digest, bytes calldata signature) external view returns (bytes4) {
+        return expected[digest] == keccak256(signature) ? this.isValidSignature.selector : bytes4(0xffffffff);
+    }
+}
+
+/// A wallet that never answers.
+contract EndlessWallet {
+    fallback() external { while (true) {} }
+}

@@ -1,0 +1,105 @@
+// A real EVM on loopback, with Safe's released contracts.
+import { spawn } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { createInterface } from 'node:readline';
+import {
+  concat, createWalletClient, encodeFunctionData, hashMessage, http, publicActions, serializeErc6492Signature, zeroAddress,
+} from 'viem';
+import { generatePrivateKey, privateKeyToAccount } from 'viem/accounts';
+import { foundry } from 'viem/chains';
+import { atEnd, skipWithout } from './server.js';
+
+const require = createRequire(import.meta.url);
+const safeArtifact = (path) => require(`@safe-global/safe-contracts/build/artifacts/contracts/${path}.json`);
+const SAFE = safeArtifact('Safe.sol/Safe');
+const FACTORY = safeArtifact('proxies/SafeProxyFactory.sol/SafeProxyFactory');
+const HANDLER = safeArtifact('handler/CompatibilityFallbackHandler.sol/CompatibilityFallbackHandler');
+const SIGN_MESSAGE = safeArtifact('libraries/SignMessageLib.sol/SignMessageLib');
+
+export const CHAIN_ID = foundry.id;
+
+function findAnvil() {
+  try {
+    return process.env.ANVIL ?? require.resolve('@foundry-rs/anvil-linux-amd64/bin/anvil');
+  } catch {
+    return undefined;
+  }
+}
+
+export const skipWithoutAnvil = () => skipWithout(findAnvil(), 'anvil (set ANVIL to its path)');
+
+/** Returns a new key wallet, with `sign` for a text. */
+export function newWallet() {
+  const account = privateKeyToAccount(generatePrivateKey());
+  return { ...account, sign: (message) => account.signMessage({ message }) };
+}
+
+export async function startChain() {
+  const anvil = spawn(findAnvil(), ['--host=127.0.0.1', '--port=0', '--accounts=0', '--hardfork=prague'], { stdio: ['ignore', 'pipe', 'inherit'] });
+  atEnd(() => anvil.kill('SIGKILL'));
+  let url;
+  for await (const line of createInterface({ input: anvil.stdout })) {
+    url = line.match(/^Listening on (\S+)/)?.[1];
+    if (url) break;
+  }
+  anvil.stdout.resume();
+  url = `http://${url}`;
+
+  const account = privateKeyToAccount(generatePrivateKey());
+  const client = createWalletClient({ account, chain: foundry, transport: http(url), pollingInterval: 20 }).extend(publicActions);
+  await client.request({ method: 'anvil_setBalance', params: [account.address, '0xffffffffffffffffffff'] });
+
+  async function mined(sent) {
+    const receipt = await client.waitForTransactionReceipt({ hash: await sent });
+    if (receipt.status !== 'success') throw new Error('the transaction reverted');
+    return receipt;
+  }
+  async function deploy({ abi, bytecode }, args = []) {
+    const { contractAddress: address } = await mined(client.deployContract({ abi, bytecode, args }));
+    return { address, send: (functionName, ...values) => mined(client.writeContract({ address, abi, functionName, args: values })) };
+  }
+  const chain = { url, flag: `--chain-rpc=${CHAIN_ID}=${url}`, client, mined, deploy };
+  const contracts = {};
+  for (const [name, artifact] of Object.entries({ singleton: SAFE, factory: FACTORY, handler: HANDLER, signMessage: SIGN_MESSAGE })) {
+    contracts[name] = (await deploy(artifact)).address;
+  }
+  return { ...chain, newSafe: () => newSafe(chain, contracts) };
+}
+
+/** Returns a 2-of-2 Safe that is not deployed yet. */
+async function newSafe({ client, mined }, contracts) {
+  // A Safe wants its owners' signatures in the order of their addresses.
+  const owners = [newWallet(), newWallet()].sort((a, b) => (BigInt(a.address) < BigInt(b.address) ? -1 : 1));
+  const setup = encodeFunctionData({
+    abi: SAFE.abi,
+    functionName: 'setup',
+    args: [owners.map((owner) => owner.address), 2n, zeroAddress, '0x', contracts.handler, zeroAddress, 0n, zeroAddress],
+  });
+  const create = { address: contracts.factory, abi: FACTORY.abi, functionName: 'createProxyWithNonce', args: [contracts.singleton, setup, 0n] };
+  const { result: address } = await client.simulateContract(create);
+  const signTyped = async (signers, primaryType, fields, message) => concat(await Promise.all(signers.map((owner) => owner.signTypedData({
+    domain: { chainId: CHAIN_ID, verifyingContract: address },
+    types: { [primaryType]: Object.entries(fields).map(([name, type]) => ({ name, type })) },
+    primaryType,
+    message,
+  }))));
+
+  return {
+    address,
+    owners,
+    deploy: () => mined(client.writeContract(create)),
+    sign: (text, signers = owners) => signTyped(signers, 'SafeMessage', { message: 'bytes' }, { message: hashMessage(text) }),
+    wrap: (signature) => serializeErc6492Signature({ address: contracts.factory, data: encodeFunctionData(create), signature }),
+    /** Approves a text with a transaction, after which its signature is empty. */
+    async approve(text) {
+      const data = encodeFunctionData({ abi: SIGN_MESSAGE.abi, functionName: 'signMessage', args: [hashMessage(text)] });
+      const nonce = await client.readContract({ address, abi: SAFE.abi, functionName: 'nonce' });
+      const call = { to: contracts.signMessage, value: 0n, data, operation: 1, safeTxGas: 0n, baseGas: 0n, gasPrice: 0n, gasToken: zeroAddress, refundReceiver: zeroAddress };
+      const signatures = await signTyped(owners, 'SafeTx', {
+        to: 'address', value: 'uint256', data: 'bytes', operation: 'uint8', safeTxGas: 'uint256', baseGas: 'uint256',
+        gasPrice: 'uint256', gasToken: 'address', refundReceiver: 'address', nonce: 'uint256',
+      }, { ...call, nonce });
+      await mined(client.writeContract({ address, abi: SAFE.abi, functionName: 'execTransaction', args: [...Object.values(call), signatures] }));
+    },
+  };
+}

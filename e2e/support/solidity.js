@@ -1,0 +1,27 @@
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import solc from 'solc';
+
+/**
+ * Compiles one contract. It targets Paris so that the code runs on chains without PUSH0.
+ * @param {string} path
+ * @param {string} name
+ * @returns {{abi: object[], bytecode: `0x${string}`}}
+ */
+export function compile(path, name) {
+  const file = basename(path);
+  const output = JSON.parse(solc.compile(JSON.stringify({
+    language: 'Solidity',
+    sources: { [file]: { content: readFileSync(path, 'utf8') } },
+    settings: {
+      evmVersion: 'paris',
+      optimizer: { enabled: true },
+      metadata: { appendCBOR: false },
+      outputSelection: { '*': { '*': ['abi', 'evm.bytecode.object'] } },
+    },
+  })));
+  const errors = (output.errors ?? []).filter((problem) => problem.severity === 'error');
+  if (errors.length > 0) throw new Error(errors.map((error) => error.formattedMessage).join('\n'));
+  const contract = output.contracts[file][name];
+  return { abi: contract.abi, bytecode: `0x${contract.evm.bytecode.object}` };
+}
