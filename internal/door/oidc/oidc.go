@@ -1,0 +1,10 @@
+// Package oidc is the door for OpenID Connect.
+package oidc
+
+import "github.com/walletauth/walletauth/internal/door"
+
+// Settings is this door's flags.
+type Settings struct{}
+
+// Mount adds this door's routes.
+func Mount(door.Env, Settings) error { return nil }

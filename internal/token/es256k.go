@@ -1,0 +1,30 @@
+package token
+
+import (
+	"crypto/ecdsa"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/json"
+
+	"github.com/ethereum/go-ethereum/crypto"
+)
+
+// es256kHeader is spelled as the Stacks and Verida libraries spell it.
+const es256kHeader = `{"typ":"JWT","alg":"ES256K"}`
+
+// SignES256K returns a JWT signed with a secp256k1 key, for the protocols that
+// want one. jwx has this algorithm only behind a build tag.
+func SignES256K(key *ecdsa.PrivateKey, claims any) (string, error) {
+	payload, err := json.Marshal(claims)
+	if err != nil {
+		return "", err
+	}
+	encode := base64.RawURLEncoding.EncodeToString
+	signed := encode([]byte(es256kHeader)) + "." + encode(payload)
+	digest := sha256.Sum256([]byte(signed))
+	signature, err := crypto.Sign(digest[:], key)
+	if err != nil {
+		return "", err
+	}
+	return signed + "." + encode(signature[:crypto.RecoveryIDOffset]), nil
+}
