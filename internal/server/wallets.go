@@ -3,11 +3,17 @@ package server
 import (
 	"github.com/walletauth/walletauth/internal/wallet"
 	"github.com/walletauth/walletauth/internal/wallet/evm"
+	"github.com/walletauth/walletauth/internal/wallet/solana"
+	"github.com/walletauth/walletauth/internal/wallet/stacks"
+	"github.com/walletauth/walletauth/internal/wallet/substrate"
 )
 
 // wallets lists the families that can sign in.
 func wallets(chains *evm.Chains, defaultChain int64) wallet.Families {
 	return wallet.Families{
 		evm.Family{Chains: chains, DefaultChain: defaultChain},
+		substrate.Family{},
+		solana.Family{},
+		stacks.Family{},
 	}
 }

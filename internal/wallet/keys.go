@@ -1,0 +1,44 @@
+package wallet
+
+import (
+	"crypto/ecdsa"
+	"errors"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/crypto"
+	"github.com/oasisprotocol/curve25519-voi/curve"
+)
+
+// ErrOpenKey refuses an address for which a signature proves nothing.
+var ErrOpenKey = errors.New("anyone can sign for this address, so it cannot be used; give your wallet's own")
+
+// IsOpenKey reports whether 32 bytes are an ed25519 key of small order, for
+// which a signature takes no secret. The one such sr25519 key, all zeros, is
+// among them.
+func IsOpenKey(key []byte) bool {
+	compressed, err := curve.NewCompressedEdwardsYFromBytes(key)
+	if err != nil {
+		return false
+	}
+	point, err := curve.NewEdwardsPoint().SetCompressedY(compressed)
+	return err == nil && point.IsSmallOrder()
+}
+
+// RecoverKey returns the secp256k1 key that signed a digest. The signature is
+// r, s and a recovery id, to which the wallet may have added 27.
+func RecoverKey(digest [32]byte, signature []byte) (*ecdsa.PublicKey, bool) {
+	const legacyOffset = 27
+	if len(signature) != crypto.SignatureLength {
+		return nil, false
+	}
+	signature = slices.Clone(signature)
+	id := &signature[crypto.RecoveryIDOffset]
+	if *id >= legacyOffset {
+		*id -= legacyOffset
+	}
+	if *id > 1 {
+		return nil, false
+	}
+	key, err := crypto.SigToPub(digest[:], signature)
+	return key, err == nil
+}

@@ -1,0 +1,98 @@
+package stacks_test
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"strings"
+	"testing"
+
+	"github.com/ethereum/go-ethereum/crypto"
+	"github.com/stretchr/testify/require"
+
+	"github.com/walletauth/walletauth/internal/wallet"
+	"github.com/walletauth/walletauth/internal/wallet/stacks"
+	"github.com/walletauth/walletauth/internal/wallet/wallettest"
+)
+
+var family stacks.Family
+
+func fromHex(t testing.TB, text string) []byte {
+	raw, err := hex.DecodeString(text)
+	require.NoError(t, err)
+	return raw
+}
+
+func TestAddressVectors(t *testing.T) {
+	wallettest.EachVector(t, "address", func(t *testing.T, v wallettest.Vector) {
+		for name, network := range map[string]stacks.Network{"mainnet": stacks.Mainnet, "testnet": stacks.Testnet} {
+			address := v.Expected(name)
+			require.Equal(t, address, network.Address(fromHex(t, v.Input("public_key"))))
+			for _, typed := range []string{address, strings.ToLower(address), strings.ReplaceAll(address, "0", "O")} {
+				canonical, err := family.Canonical(typed)
+				require.NoError(t, err)
+				require.Equal(t, address, canonical)
+			}
+			_, err := family.Canonical(address[:2] + "0" + address[2:])
+			require.Error(t, err, "one address has one count of leading zeros")
+		}
+	})
+	wallettest.EachVector(t, "address_parse", func(t *testing.T, v wallettest.Vector) {
+		_, err := family.Canonical(v.Input("address"))
+		require.Equal(t, v.Valid(), err == nil, err)
+	})
+}
+
+func TestAMultisigAddressIsExplained(t *testing.T) {
+	_, err := family.Canonical("SM" + wallettest.NewStacks().Address()[2:])
+	require.ErrorContains(t, err, "multi-signature")
+}
+
+func TestMessageVectors(t *testing.T) {
+	wallettest.EachVector(t, "message_verify", func(t *testing.T, v wallettest.Vector) {
+		digest := stacks.TextHash(v.Input("message"))
+		require.Equal(t, v.Expected("hash"), hex.EncodeToString(digest[:]))
+		for _, network := range []stacks.Network{stacks.Mainnet, stacks.Testnet} {
+			address := network.Address(fromHex(t, v.Input("public_key")))
+			wallettest.RequireVerdict(t, v.Valid(), family, wallet.Proof{Address: address, Text: v.Input("message"), Signature: v.Input("signature")})
+		}
+	})
+}
+
+func TestTheLengthIsABitcoinVarint(t *testing.T) {
+	for size, varint := range map[int]string{252: "\xfc", 253: "\xfd\xfd\x00", 300: "\xfd\x2c\x01", 65535: "\xfd\xff\xff", 65536: "\xfe\x00\x00\x01\x00"} {
+		text := strings.Repeat("a", size)
+		require.Equal(t, sha256.Sum256([]byte("\x17Stacks Signed Message:\n"+varint+text)), stacks.TextHash(text), size)
+	}
+}
+
+func TestTheAddressOfAnUncompressedKey(t *testing.T) {
+	key := wallettest.NewStacks()
+	address := stacks.Mainnet.Address(crypto.FromECDSAPub(&key.Key.PublicKey))
+	wallettest.RequireVerdict(t, true, family, wallet.Proof{Address: address, Text: "text", Signature: "0x" + key.SignText("text")})
+}
+
+func TestChain(t *testing.T) {
+	key := wallettest.NewStacks()
+	wallettest.RequireChains(t, family, key.Address(), map[string]string{"": "stacks:1", "Mainnet": "stacks:1", "stacks:1": "stacks:1", "testnet": "", "kusama": ""})
+	key.Network = stacks.Testnet
+	wallettest.RequireChains(t, family, key.Address(), map[string]string{"": "stacks:2147483648", "testnet": "stacks:2147483648", "mainnet": ""})
+}
+
+func FuzzSignature(f *testing.F) {
+	for _, v := range wallettest.Vectors(f, "message_verify") {
+		f.Add(v.Expected("address"), v.Input("signature"))
+	}
+	f.Fuzz(func(t *testing.T, address, signature string) {
+		wallettest.RequireVerdict(t, false, family, wallet.Proof{Address: address, Text: "nobody signed this", Signature: signature})
+	})
+}
+
+func FuzzAddressRoundTrip(f *testing.F) {
+	f.Add([]byte("a public key"))
+	f.Fuzz(func(t *testing.T, publicKey []byte) {
+		address := stacks.Testnet.Address(publicKey)
+		canonical, err := family.Canonical(address)
+		require.NoError(t, err)
+		require.Equal(t, address, canonical)
+	})
+}

@@ -1,0 +1,83 @@
+// Package substrate is the family of Polkadot, Kusama and the other chains
+// whose addresses are SS58: sr25519, ed25519 and ecdsa keys.
+package substrate
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/walletauth/walletauth/internal/wallet"
+)
+
+const (
+	namespace     = "polkadot:"
+	kusamaPrefix  = 2
+	genericPrefix = 42
+)
+
+var (
+	networkName = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,31}$`)
+	// CAIP-2 names a chain by the first half of its genesis hash.
+	genesisHash = regexp.MustCompile(`^(?:0x)?([0-9a-f]{32})[0-9a-f]{32}$`)
+)
+
+// Family verifies Substrate wallets.
+type Family struct{}
+
+// Name implements wallet.Family.
+func (Family) Name() string { return "Substrate" }
+
+// Canonical returns the address under the generic prefix, since a key has one
+// spelling for each network and signs for all of them.
+func (Family) Canonical(address string) (string, error) {
+	id, _, err := parseAddress(address)
+	if err != nil {
+		return "", err
+	}
+	return id.Address(genericPrefix), nil
+}
+
+// Chain takes any network's name or genesis hash, since there is no list of
+// them. The default is Kusama for its addresses, and otherwise Polkadot.
+func (Family) Chain(address, network string) (string, error) {
+	if network == "" {
+		if _, prefix, _ := parseAddress(address); prefix == kusamaPrefix {
+			return namespace + "kusama", nil
+		}
+		return namespace + "polkadot", nil
+	}
+	name := strings.TrimPrefix(strings.Join(strings.Fields(strings.ToLower(network)), "-"), namespace)
+	if name = genesisHash.ReplaceAllString(name, "$1"); !networkName.MatchString(name) {
+		return "", fmt.Errorf("%.40q is not a Substrate network; write a name such as polkadot or kusama, or a genesis hash", network)
+	}
+	return namespace + name, nil
+}
+
+// Text returns a Sign-In with Substrate message. It keeps the client's
+// spelling of the address, which is the one that the wallet shows.
+func (f Family) Text(m wallet.Message) string {
+	return m.Layout(f.Name(), "1.0.0", strings.TrimPrefix(m.Chain, namespace))
+}
+
+// Verify tries each scheme that the signature could be of, on each form in
+// which wallets sign a text. The address reveals neither.
+func (Family) Verify(_ context.Context, p wallet.Proof) error {
+	id, _, err := parseAddress(p.Address)
+	if err != nil {
+		return fmt.Errorf("%w: %w", wallet.ErrBadSignature, err)
+	}
+	readings := readSignature(p.Signature)
+	if len(readings) == 0 {
+		return fmt.Errorf("%w: send the 64 to 66 bytes that the wallet returned, as hex", wallet.ErrBadSignature)
+	}
+	for _, payload := range payloads(p.Text) {
+		for _, r := range readings {
+			if r.verify(id, payload, r.signature) {
+				return nil
+			}
+		}
+	}
+	return fmt.Errorf("%w: it is not from the key of %s", wallet.ErrBadSignature, p.Address)
+}
