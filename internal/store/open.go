@@ -123,7 +123,6 @@ func openSQLite(cfg Config) (*sql.DB, error) {
 		return nil, fmt.Errorf("cannot create the SQLite file: %w", err)
 	}
 	options := url.Values{
-		"_txlock":      {"immediate"},
 		"_time_format": {"sqlite"},
 		"_pragma": {
 			fmt.Sprintf("busy_timeout(%d)", cfg.Timeout.Milliseconds()),

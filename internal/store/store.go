@@ -62,6 +62,13 @@ func (s *Store) Transaction(ctx context.Context, steps func(tx *Store) error) er
 	var failed error
 	err := s.run(ctx, true, func(db *gorm.DB) error {
 		return db.Transaction(func(tx *gorm.DB) error {
+			if s.isSQLite() {
+				// A transaction that reads first does not wait for another process's
+				// lock, but fails. The driver ignores _txlock beside _time_format.
+				if err := tx.Exec("DELETE FROM vaults WHERE FALSE").Error; err != nil {
+					return err
+				}
+			}
 			failed = steps(&Store{db: tx, writer: s.writer, inTx: true})
 			return failed
 		})
