@@ -30,7 +30,7 @@ func (h *handler) present(ctx context.Context, err error) *gqlerror.Error {
 	_, ours := errors.AsType[*auth.Error](err)
 	// gqlgen's own complaints about the query have no cause, or are about an argument.
 	if !ours && (located.Err == nil || inArgument(ctx, located)) {
-		err = auth.Refuse(auth.BadInput, "%s", located.Message)
+		err = auth.Refuse(auth.BadInput, "%.500s", located.Message)
 	}
 	explained := h.env.Core.Explain(ctx, err)
 	return &gqlerror.Error{

@@ -16,7 +16,10 @@ import (
 	"github.com/walletauth/walletauth/internal/door"
 )
 
-const graphQLResponse = "application/graphql-response+json"
+const (
+	graphQLResponse = "application/graphql-response+json"
+	maxErrors       = 10
+)
 
 // handler speaks GraphQL over HTTP. gqlgen's own transports cannot answer 429,
 // and quote a malformed body, tokens and all, in their errors.
@@ -44,6 +47,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		if status == http.StatusMethodNotAllowed {
 			w.Header().Set("Allow", http.MethodPost)
 		}
+		errs = errs[:min(len(errs), maxErrors)]
 		for i, err := range errs {
 			errs[i] = h.present(ctx, err)
 		}
