@@ -1,0 +1,33 @@
+package secretfile
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func read(t *testing.T, content string) (string, error) {
+	path := filepath.Join(t.TempDir(), "secret")
+	require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+	return Value("secret", "", path)
+}
+
+func TestEveryWayOfSavingGivesTheSameValue(t *testing.T) {
+	for _, content := range []string{"é1", "é1\n", "é1\r\n\r\n", " é1\t\r", "\uFEFFé1\r\n", "\xff\xfe\xe9\x001\x00\r\x00\n\x00", "\xfe\xff\x00\xe9\x001"} {
+		value, err := read(t, content)
+		require.NoError(t, err)
+		require.Equal(t, "é1", value, "%q", content)
+	}
+}
+
+func TestAnAmbiguousFileIsRefused(t *testing.T) {
+	for content, phrase := range map[string]string{"\n": "one line", "a\nb": "one line", "\xe91": "UTF-8", "a\x00b\x00": "UTF-8"} {
+		_, err := read(t, content)
+		require.ErrorContains(t, err, "--secret-file")
+		require.ErrorContains(t, err, phrase)
+	}
+	_, err := Value("secret", "given", "path")
+	require.ErrorContains(t, err, "both set")
+}
