@@ -1,0 +1,226 @@
+package server_test
+
+import (
+	"cmp"
+	"flag"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/walletauth/walletauth/internal/testkit"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+// The defaults keep the run short and repeatable. To explore, pass others:
+//
+//	go test ./internal/server -run Model -rapid.seed=7 -rapid.checks=500
+func init() {
+	for name, value := range map[string]string{"rapid.seed": "20261221", "rapid.checks": "20", "rapid.steps": "60", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic(err)
+		}
+	}
+}
+
+func TestAgainstAModel(t *testing.T) {
+	testkit.EachEngine(t, func(t *testing.T, database string) {
+		s := testkit.Start(t, database, "--access-token-ttl=24h", "--refresh-token-ttl=48h", "--key-rotation=0")
+		rapid.Check(t, func(t *rapid.T) {
+			m := &model{s: s, wallets: []evm.Key{evm.NewKey(), evm.NewKey(), evm.NewKey()}, managers: map[[2]int]string{}}
+			t.Repeat(map[string]func(*rapid.T){
+				"sign in": m.signIn, "refresh": m.refresh, "refresh again": m.refresh, "revoke": m.revoke, "switch": m.switchAccount,
+				"set manager": m.setManager, "remove manager": m.removeManager, "wait": m.wait, "": m.checkLists,
+			})
+		})
+	})
+}
+
+// model is the rules, as plainly as they can be put. Wallets are numbered, and
+// each is also an account.
+type model struct {
+	s       *testkit.Server
+	wallets []evm.Key
+	// managers maps an account and a wallet to the one permission it was given.
+	managers map[[2]int]string
+	sessions []*modelSession
+}
+
+type modelSession struct {
+	signer, account int
+	ended           bool
+	// chain is every refresh token so far; the last is the current one.
+	chain    []issued
+	parent   int
+	latest   testkit.Tokens
+	latestAt time.Time
+}
+
+type issued struct {
+	refresh string
+	at      time.Time
+}
+
+func (m *model) age(at time.Time) time.Duration { return m.s.Clock.Now().Sub(at) }
+
+func (m *model) live(s *modelSession) bool {
+	return !s.ended && m.age(s.chain[len(s.chain)-1].at) < 2*day
+}
+func (m *model) reads(s *modelSession) bool { return m.age(s.latestAt) < day }
+func (m *model) acts(s *modelSession) bool  { return m.reads(s) && m.live(s) }
+
+func (m *model) mayUse(wallet, account int) bool {
+	return wallet == account || m.managers[[2]int{account, wallet}] != ""
+}
+
+func (s *modelSession) sees(other *modelSession) bool {
+	return other.account == s.account && (s.signer == s.account || other.signer == s.signer)
+}
+
+func (m *model) drawWallet(t *rapid.T) int {
+	return rapid.IntRange(0, len(m.wallets)-1).Draw(t, "wallet")
+}
+
+func (m *model) drawSession(t *rapid.T) *modelSession {
+	if len(m.sessions) == 0 {
+		t.Skip("no session yet")
+	}
+	// rapid favours small numbers, and recent sessions are more often live.
+	return m.sessions[len(m.sessions)-1-rapid.IntRange(0, len(m.sessions)-1).Draw(t, "session")]
+}
+
+// expect requires an outcome, and reports whether it was success.
+func expect(t *rapid.T, result testkit.Result, refusals ...string) bool {
+	want := cmp.Or(append(refusals, testkit.OK)...)
+	require.Equal(t, want, result.Outcome(), result.Body)
+	return want == testkit.OK
+}
+
+func unless(holds bool, refusal string) string {
+	if holds {
+		return ""
+	}
+	return refusal
+}
+
+func (m *model) receive(t *rapid.T, s *modelSession, tokens testkit.Tokens) {
+	claims := testkit.Claims(tokens.ID)
+	require.Equal(t, m.wallets[s.signer].Address(), claims.Get("sub").String())
+	require.Equal(t, m.wallets[s.account].Address(), claims.Get("act.sub").String())
+	require.Equal(t, m.managers[[2]int{s.account, s.signer}], claims.Get("scope").String())
+	s.latest, s.latestAt = tokens, m.s.Clock.Now()
+}
+
+func (m *model) begin(t *rapid.T, signer, account int, tokens testkit.Tokens) {
+	s := &modelSession{signer: signer, account: account, chain: []issued{{tokens.Refresh, m.s.Clock.Now()}}, parent: -1}
+	m.receive(t, s, tokens)
+	m.sessions = append(m.sessions, s)
+}
+
+func (m *model) signIn(t *rapid.T) {
+	signer, account := m.drawWallet(t), m.drawWallet(t)
+	ask := testkit.Manager
+	if signer == account {
+		ask = testkit.Owner
+	}
+	challenge := m.s.Call("challenge", ask(app, m.wallets[account].Address(), m.wallets[signer]))
+	if expect(t, challenge, unless(m.mayUse(signer, account), "FORBIDDEN")) {
+		m.begin(t, signer, account, m.s.Call("authenticate", challenge.SignedBy(m.wallets[signer])).Tokens())
+	}
+}
+
+func (m *model) refresh(t *rapid.T) {
+	s := m.drawSession(t)
+	current := len(s.chain) - 1
+	shown := current - rapid.IntRange(0, current).Draw(t, "tokens back")
+	unexpired := m.age(s.chain[shown].at) < 2*day
+	if unexpired && shown != current && shown != s.parent {
+		s.ended = true
+	}
+	result := m.s.Refresh(testkit.Tokens{Refresh: s.chain[shown].refresh})
+	if !expect(t, result, unless(unexpired && m.live(s), "ForbiddenError")) {
+		return
+	}
+	m.receive(t, s, result.Tokens())
+	if shown == s.parent && m.age(s.chain[current].at) <= 10*time.Second {
+		require.Equal(t, s.chain[current].refresh, s.latest.Refresh)
+		return
+	}
+	require.False(t, slices.ContainsFunc(s.chain, func(old issued) bool { return old.refresh == s.latest.Refresh }))
+	s.chain, s.parent = append(s.chain, issued{s.latest.Refresh, m.s.Clock.Now()}), shown
+}
+
+func (m *model) revoke(t *rapid.T) {
+	by, target := m.drawSession(t), m.drawSession(t)
+	if by != target && by.sees(target) && !m.live(target) {
+		t.Skip("the answer depends on whether the sweep has run")
+	}
+	result := m.s.As(by.latest).Call("revokeAuthentication", object{"authenticationId": target.latest.SessionID()})
+	if expect(t, result, unless(m.acts(by) || (m.reads(by) && by == target), "UNAUTHENTICATED"), unless(by.sees(target), "BAD_USER_INPUT")) {
+		target.ended = true
+	}
+}
+
+func (m *model) switchAccount(t *rapid.T) {
+	from, account := m.drawSession(t), m.drawWallet(t)
+	result := m.s.As(from.latest).Call("switchAccount", object{"account": m.wallets[account].Address()})
+	if expect(t, result, unless(m.acts(from), "UNAUTHENTICATED"), unless(m.mayUse(from.signer, account), "ForbiddenError")) {
+		m.begin(t, from.signer, account, result.Tokens())
+	}
+}
+
+// asOwner lists the refusals of a field that needs an owner's live session.
+func (m *model) asOwner(by *modelSession, last string) []string {
+	return []string{unless(m.reads(by), "UNAUTHENTICATED"), unless(by.signer == by.account, "FORBIDDEN"), unless(m.live(by), "UNAUTHENTICATED"), last}
+}
+
+func (m *model) setManager(t *rapid.T) {
+	by, manager := m.drawSession(t), m.drawWallet(t)
+	permission := rapid.SampledFrom([]string{"canExecuteTransactions", "canTransferTokens"}).Draw(t, "permission")
+	field, name := "addAccountManager", "address"
+	if m.mayUse(manager, by.account) {
+		field, name = "updateAccountManager", "manager"
+	}
+	change := m.s.As(by.latest).Call(field, object{name: m.wallets[manager].Address(), "permissions": testkit.Permissions(permission)})
+	if expect(t, change, m.asOwner(by, unless(manager != by.account, "BAD_USER_INPUT"))...) {
+		expect(t, m.s.As(by.latest).Call("confirmAccountChange", change.SignedBy(m.wallets[by.signer])))
+		m.managers[[2]int{by.account, manager}] = permission
+	}
+}
+
+func (m *model) removeManager(t *rapid.T) {
+	by, manager := m.drawSession(t), m.drawWallet(t)
+	pair := [2]int{by.account, manager}
+	result := m.s.As(by.latest).Call("removeAccountManager", object{"manager": m.wallets[manager].Address()})
+	if expect(t, result, m.asOwner(by, unless(m.managers[pair] != "", "BAD_USER_INPUT"))...) {
+		delete(m.managers, pair)
+		for _, s := range m.sessions {
+			s.ended = s.ended || [2]int{s.account, s.signer} == pair
+		}
+	}
+}
+
+func (m *model) wait(t *rapid.T) {
+	m.s.Clock.Advance(rapid.SampledFrom([]time.Duration{time.Second, 10 * time.Second, time.Hour, day}).Draw(t, "wait"))
+}
+
+// checkLists runs after every step.
+func (m *model) checkLists(t *rapid.T) {
+	if len(m.sessions) == 0 {
+		return
+	}
+	viewer := m.drawSession(t)
+	result := m.s.As(viewer.latest).Call("authenticatedSessions", object{})
+	if !expect(t, result, unless(m.reads(viewer), "UNAUTHENTICATED")) {
+		return
+	}
+	want := []any{}
+	for _, s := range slices.Backward(m.sessions) {
+		if m.live(s) && viewer.sees(s) && len(want) < 50 {
+			want = append(want, s.latest.SessionID())
+		}
+	}
+	require.Equal(t, want, result.Value().Get("items.#.authenticationId").Value())
+}
