@@ -14,6 +14,7 @@ import (
 
 	"github.com/walletauth/walletauth/internal/hook"
 	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/token"
 	"github.com/walletauth/walletauth/internal/vault"
 	"github.com/walletauth/walletauth/internal/wallet"
 	"github.com/walletauth/walletauth/internal/wallet/evm"
@@ -57,6 +58,7 @@ type Config struct {
 	Lifetimes Lifetimes
 	// KeyRotation is how long a key signs; zero is until `key rotate`.
 	KeyRotation time.Duration
+	SignerFor   token.SignerFor
 
 	Wallets wallet.Families
 	Chains  *evm.Chains

@@ -181,7 +181,7 @@ func (s *Service) loadKeys(ctx context.Context) (keySchedule, error) {
 	for i, row := range schedule {
 		der, err := s.vault.Open(signingKeyLabel(row.ID), row.SealedKey)
 		if err == nil {
-			keys[i], err = token.ParseKey(der)
+			keys[i], err = token.ParseKey(der, s.cfg.SignerFor)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("signing key %s: %w", row.ID, err)

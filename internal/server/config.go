@@ -44,6 +44,7 @@ type Config struct {
 	Doors  DoorSettings      `embed:""`
 
 	MetricsListen string `group:"Operating" placeholder:"HOST:PORT" help:"Serve Prometheus metrics at /metrics on this address. Default: off."`
+	NoLibcrypto   bool   `group:"Operating" help:"Sign with Go's RSA, even where the system's faster libcrypto is present."`
 }
 
 // Limits bounds what one client, or one request, can use.

@@ -42,6 +42,10 @@ func newMetrics() *metrics {
 	}
 }
 
+func (m *metrics) gauge(name, help string, read func() int) {
+	promauto.With(m.registry).NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 { return float64(read()) })
+}
+
 func (m *metrics) countEvent(event string) { m.events.WithLabelValues(event).Inc() }
 
 func (m *metrics) countRequest(route string, status int, elapsed time.Duration) {

@@ -129,6 +129,7 @@ func (s *Server) openCore(ctx context.Context) error {
 		ChallengeLife:     cfg.ChallengeTTL,
 		Lifetimes:         auth.Lifetimes{ID: cfg.IDTokenTTL, Access: cfg.AccessTokenTTL, Refresh: cfg.RefreshTokenTTL},
 		KeyRotation:       cfg.KeyRotation,
+		SignerFor:         s.chooseSigner(),
 		Wallets:           wallets(chains, cfg.ChainID),
 		Chains:            chains,
 		Hooks:             hook.NewClient(hook.Policy{AllowHTTP: development, AllowPrivate: development || cfg.AllowPrivateHooks, Timeout: cfg.HookTimeout}),

@@ -23,6 +23,9 @@ type Key struct {
 	signer  crypto.Signer
 }
 
+// SignerFor returns a faster signer for a private key.
+type SignerFor func(*rsa.PrivateKey) crypto.Signer
+
 // GenerateKey returns a new key.
 func GenerateKey() (*Key, error) {
 	private, err := rsa.GenerateKey(rand.Reader, keyBits)
@@ -32,13 +35,17 @@ func GenerateKey() (*Key, error) {
 	return newKey(private)
 }
 
-// ParseKey is the inverse of Key.Bytes.
-func ParseKey(der []byte) (*Key, error) {
+// ParseKey is the inverse of Key.Bytes. signerFor may be nil.
+func ParseKey(der []byte, signerFor SignerFor) (*Key, error) {
 	private, err := x509.ParsePKCS1PrivateKey(der)
 	if err != nil {
 		return nil, err
 	}
-	return newKey(private)
+	key, err := newKey(private)
+	if err == nil && signerFor != nil {
+		key.signer = signerFor(private)
+	}
+	return key, err
 }
 
 // Bytes returns the private key in PKCS #1 form.
