@@ -4,7 +4,7 @@ NPM := e2e/node_modules/.package-lock.json
 WITH_POSTGRES := go run ./internal/testkit/withpostgres
 GENERATED := graph/generated graph/model/models_gen.go internal/wallet/evm/DeployThenCall.hex go.mod go.sum
 
-.PHONY: build test race e2e lint generate fresh check
+.PHONY: build test race e2e lint generate fresh check bench dist
 
 build:
 	go build -o bin/walletauth .
@@ -35,8 +35,17 @@ fresh: generate
 
 check: fresh lint test race e2e
 
-$(NPM): e2e/package-lock.json
-	cd e2e && npm ci
+# Options: make bench BENCH=-help
+bench: build bench/better-auth/node_modules/.package-lock.json
+	$(WITH_POSTGRES) go run ./bench $(BENCH)
+
+VERSION ?= $(shell git describe --tags --always --dirty)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+dist:
+	scripts/dist.sh $(VERSION) $(PLATFORMS)
+
+%/node_modules/.package-lock.json: %/package-lock.json
+	cd $* && npm ci
 
 $(GOLANGCI_LINT):
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)

@@ -1,0 +1,39 @@
+// Better Auth with its SIWE and JWT plugins, as the benchmark's peer.
+// It prints its address, as JSON, once it is listening.
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { betterAuth } from 'better-auth';
+import { getMigrations } from 'better-auth/db/migration';
+import { toNodeHandler } from 'better-auth/node';
+import { bearer, jwt, siwe } from 'better-auth/plugins';
+import pg from 'pg';
+import { verifyMessage } from 'viem';
+
+const [database, origin] = process.argv.slice(2);
+const server = createServer().listen(0, '127.0.0.1');
+await once(server, 'listening');
+const listen = `127.0.0.1:${server.address().port}`;
+
+const options = {
+  baseURL: `http://${listen}`,
+  secret: randomBytes(32).toString('hex'),
+  database: new pg.Pool({ connectionString: database, max: 16 }),
+  trustedOrigins: [origin],
+  rateLimit: { enabled: false },
+  telemetry: { enabled: false },
+  logger: { level: 'error' },
+  plugins: [
+    bearer(),
+    // Without disableSettingJwtHeader it would sign a token for every session read.
+    jwt({ disableSettingJwtHeader: true, jwks: { keyPairConfig: { alg: 'RS256', modulusLength: 2048 } } }),
+    siwe({
+      domain: new URL(origin).host,
+      getNonce: async () => randomBytes(16).toString('hex'),
+      verifyMessage: ({ address, message, signature }) => verifyMessage({ address, message, signature }),
+    }),
+  ],
+};
+await (await getMigrations(options)).runMigrations();
+server.on('request', toNodeHandler(betterAuth(options)));
+console.log(JSON.stringify({ listen }));

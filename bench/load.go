@@ -1,0 +1,116 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+const minWallets = 256
+
+// user is a wallet and its latest session.
+type user struct {
+	key                      evm.Key
+	address                  string
+	session, access, refresh string
+	// cursors is how far this user has paged through the sessions of others.
+	cursors map[*user]string
+}
+
+func newUser() *user {
+	key := evm.NewKey()
+	return &user{key: key, address: key.Address()}
+}
+
+// operation is one thing that a user does. run fails on any wrong reply.
+type operation struct {
+	name string
+	run  func(*user) error
+	// signs is set if walletauth signs three tokens for it.
+	signs   bool
+	samples []sample
+}
+
+func operations(signIn, refresh, read func(*user) error) []*operation {
+	return []*operation{{name: "Sign-ins", run: signIn, signs: true}, {name: "Refreshes", run: refresh, signs: true}, {name: "Session reads", run: read}}
+}
+
+// sample is one operation's result in one round.
+type sample struct {
+	perSecond, ceiling float64
+	p50, p99, cpu      time.Duration
+}
+
+// subject is a running server.
+type subject struct {
+	name, baseline, signer string
+	process                process
+	clients                int
+	operations             []*operation
+	users                  []*user
+}
+
+func (s *subject) warmUp() error {
+	for range max(minWallets, s.clients) {
+		u := newUser()
+		if err := s.operations[0].run(u); err != nil {
+			return err
+		}
+		s.users = append(s.users, u)
+	}
+	return nil
+}
+
+func (s *subject) runRound(ctx context.Context, ceiling float64) error {
+	for _, op := range s.operations {
+		result, err := s.measure(ctx, op)
+		if err != nil {
+			return fmt.Errorf("%s: %w", op.name, err)
+		}
+		result.ceiling = ceiling
+		op.samples = append(op.samples, result)
+	}
+	return nil
+}
+
+// measure runs a closed loop. No two clients share a user.
+func (s *subject) measure(ctx context.Context, op *operation) (sample, error) {
+	latencies := make([][]time.Duration, s.clients)
+	group, ctx := errgroup.WithContext(ctx)
+	cpuBefore, started := s.process.cpuTime(), time.Now()
+	for client := range s.clients {
+		group.Go(func() error {
+			for next := client; ctx.Err() == nil; next += s.clients {
+				if next >= len(s.users) {
+					next = client
+				}
+				sent := time.Now()
+				if err := op.run(s.users[next]); err != nil {
+					return err
+				}
+				latencies[client] = append(latencies[client], time.Since(sent))
+				if time.Since(started) >= *phaseLength {
+					return nil
+				}
+			}
+			return ctx.Err()
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return sample{}, err
+	}
+	elapsed, cpu := time.Since(started), s.process.cpuTime()-cpuBefore
+	all := slices.Concat(latencies...)
+	slices.Sort(all)
+	return sample{
+		perSecond: float64(len(all)) / elapsed.Seconds(),
+		p50:       all[len(all)/2],
+		p99:       all[len(all)*99/100],
+		cpu:       cpu / time.Duration(len(all)),
+	}, nil
+}

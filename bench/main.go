@@ -1,0 +1,76 @@
+// Command bench measures walletauth beside its peers, on loopback. Run it with
+// `make bench`; docs/performance.md explains the method.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/signal"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/origin"
+	"github.com/walletauth/walletauth/internal/testkit/postgres"
+)
+
+var (
+	binary      = flag.String("binary", "bin/walletauth", "the server to measure")
+	clients     = flag.Int("clients", 16, "clients, each sending its next request when the last is answered")
+	rounds      = flag.Int("rounds", 5, "interleaved rounds")
+	phaseLength = flag.Duration("phase", 4*time.Second, "how long each operation runs in each round")
+	scale       = flag.Bool("scale", false, "compare walletauth with itself, with more sessions stored and more clients")
+	stored      = flag.Int("stored", 1_000_000, "sessions to store for -scale")
+	only        = flag.String("only", "", "measure only the servers whose name matches this regular expression")
+	supabaseURL = flag.String("supabase", "", "the loopback URL of a running Supabase Auth")
+	supabasePID = flag.Int("supabase-pid", 0, "its process id, to read its CPU time and memory")
+)
+
+func main() {
+	log.SetFlags(0)
+	flag.Parse()
+	if err := run(); err != nil {
+		log.Fatal("bench: ", err)
+	}
+}
+
+func run() error {
+	switch {
+	case *clients < 1 || *rounds < 1 || *phaseLength <= 0:
+		return errors.New("-clients, -rounds and -phase must be above zero")
+	case *supabaseURL != "" && !origin.IsLoopback(*supabaseURL):
+		return errors.New("-supabase must be a loopback URL, such as http://127.0.0.1:9999")
+	case !origin.IsLoopback(os.Getenv(postgres.EnvURL)):
+		return fmt.Errorf("%s must name a PostgreSQL on loopback; `make bench` starts one", postgres.EnvURL)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	l, err := newLab(ctx)
+	if err != nil {
+		return err
+	}
+	defer l.close()
+
+	subjects, err := l.prepare()
+	if err != nil {
+		return err
+	}
+	// Every server takes a turn in every round, so that a slow minute on the
+	// machine falls on all of them.
+	for round := range *rounds {
+		log.Printf("round %d of %d", round+1, *rounds)
+		ceilings, err := measureCeilings()
+		if err != nil {
+			return err
+		}
+		for _, s := range subjects {
+			if err := s.runRound(ctx, ceilings[s.signer]); err != nil {
+				return fmt.Errorf("%s: %w", s.name, err)
+			}
+		}
+	}
+	report(os.Stdout, subjects)
+	return nil
+}

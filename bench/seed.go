@@ -1,0 +1,46 @@
+package main
+
+import (
+	"fmt"
+	"os/exec"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/store"
+)
+
+const (
+	fewSessions  = 10
+	manySessions = 10_000
+)
+
+// seed stores live sessions of distinct wallets. Spread among them are those
+// of few and many, each one short of its number until it signs in.
+func (l *lab) seed(database string, count int, few, many *user) error {
+	if count < 2*manySessions {
+		return fmt.Errorf("-stored must be at least %d", 2*manySessions)
+	}
+	if output, err := exec.CommandContext(l.ctx, *binary, "migrate", "--database="+database).CombinedOutput(); err != nil {
+		return fmt.Errorf("migrate: %w: %s", err, output)
+	}
+	id, stranger := `printf('00000000-0000-7000-8000-%012x', n)`, `'0x' || hex(randomblob(20))`
+	created, expires := `datetime('now', '-' || n || ' seconds') || '+00:00'`, `datetime('now', '+7 days') || '+00:00'`
+	var settle []string
+	if store.IsPostgres(database) {
+		id, stranger = `('00000000-0000-7000-8000-' || lpad(to_hex(n), 12, '0'))::uuid`, `'0x' || substr(upper(encode(sha256(n::text::bytea), 'hex')), 1, 40)`
+		created, expires = `now() - n * interval '1 second'`, `now() + interval '7 days'`
+		settle = []string{"VACUUM ANALYZE", "CHECKPOINT"}
+	}
+	spacing := count / manySessions
+	insert := fmt.Sprintf(`
+		WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < %[1]d),
+		wallets AS MATERIALIZED (SELECT n, CASE
+			WHEN n %% %[2]d = 0 AND n / %[2]d < %[3]d THEN '%[4]s'
+			WHEN n %% %[2]d = 1 AND n / %[2]d + 1 < %[5]d THEN '%[6]s'
+			ELSE %[7]s END AS wallet FROM numbers)
+		INSERT INTO sessions (id, door, app, signer, chain, role, account, scope, origin, browser, os, device, device_id,
+			refresh_serial, parent_serial, revoked, created_at, updated_at, expires_at)
+		SELECT %[8]s, 'graphql', '%[9]s', wallet, 'eip155:1', 'ACCOUNT_OWNER', wallet, '', '%[10]s', 'Chrome', 'Linux', 'Desktop', '',
+			1, 0, FALSE, %[11]s, %[11]s, %[12]s FROM wallets`,
+		count, spacing, manySessions, many.address, fewSessions, few.address, stranger, id, auth.PlaygroundApp, page, created, expires)
+	return execute(database, append([]string{insert}, settle...)...)
+}
