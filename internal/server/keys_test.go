@@ -87,6 +87,7 @@ func TestEmergencyWithdrawal(t *testing.T) {
 		replica, older := s.Replica(), s.SignInSelf(key)
 		require.NoError(t, s.Core.RotateKeys(t.Context()))
 		leaked := s.SignInSelf(key)
+		replica.As(leaked).Call("currentSession", nil).Value() // now remembered as verified
 
 		require.NoError(t, s.Core.WithdrawKeys(t.Context(), kid(leaked)))
 		require.Eventually(t, func() bool { return !strings.Contains(jwks(replica.Client).Body, kid(leaked)) }, time.Minute, 20*time.Millisecond)

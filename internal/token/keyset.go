@@ -2,16 +2,22 @@ package token
 
 import (
 	"context"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"strings"
 
+	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/lestrrat-go/jwx/v2/jwa"
 	"github.com/lestrrat-go/jwx/v2/jwk"
 	"github.com/lestrrat-go/jwx/v2/jws"
 )
 
-const maxTokenLength = 4096
+const (
+	maxTokenLength = 4096
+	// rememberedTokens take about 3 MB.
+	rememberedTokens = 4096
+)
 
 var (
 	// ErrInvalid means that a token is malformed, forged or of another kind.
@@ -20,22 +26,28 @@ var (
 	ErrUnknownKey = errors.New("unknown signing key")
 )
 
-// KeySet is the published keys at one moment. It never changes.
+// KeySet is the published keys at one moment. Its keys never change.
 type KeySet struct {
 	keys map[string]*Key
 	jwks []byte
+	// verified remembers access tokens, which are shown again and again. It goes
+	// with the set, so it cannot outlive a withdrawn key.
+	verified *lru.Cache[[sha256.Size]byte, Claims]
 }
 
 // NewKeySet returns the set of keys, which it publishes in the order given.
 func NewKeySet(keys []*Key) (*KeySet, error) {
-	set, public := &KeySet{keys: map[string]*Key{}}, jwk.NewSet()
+	verified, err := lru.New[[sha256.Size]byte, Claims](rememberedTokens)
+	if err != nil {
+		return nil, err
+	}
+	set, public := &KeySet{keys: map[string]*Key{}, verified: verified}, jwk.NewSet()
 	for _, key := range keys {
 		set.keys[key.ID] = key
 		if err := public.AddKey(key.public); err != nil {
 			return nil, err
 		}
 	}
-	var err error
 	set.jwks, err = json.Marshal(public)
 	return set, err
 }
@@ -48,7 +60,7 @@ func (s *KeySet) Key(id string) *Key { return s.keys[id] }
 
 // Sign returns an RS256 JWT. The same claims always give the same bytes.
 func (k *Key) Sign(kind Kind, claims Claims) (string, error) {
-	payload, err := json.Marshal(claims)
+	payload, err := claims.MarshalJSON()
 	if err != nil {
 		return "", err
 	}
@@ -63,6 +75,21 @@ func (k *Key) Sign(kind Kind, claims Claims) (string, error) {
 // Verify returns the claims of a token of this kind that one of the keys
 // signed. Judging them, the times included, is left to the caller.
 func (s *KeySet) Verify(kind Kind, text string) (Claims, error) {
+	if kind != Access {
+		return s.verify(kind, text)
+	}
+	hash := sha256.Sum256([]byte(text))
+	if claims, ok := s.verified.Get(hash); ok {
+		return claims, nil
+	}
+	claims, err := s.verify(kind, text)
+	if err == nil {
+		s.verified.Add(hash, claims)
+	}
+	return claims, err
+}
+
+func (s *KeySet) verify(kind Kind, text string) (Claims, error) {
 	// Only the compact form starts this way; jwx would take JSON as well.
 	if len(text) > maxTokenLength || !strings.HasPrefix(text, "eyJ") {
 		return Claims{}, ErrInvalid
@@ -83,7 +110,7 @@ func (s *KeySet) Verify(kind Kind, text string) (Claims, error) {
 	}
 	payload, err := jws.Verify([]byte(text), jws.WithKeyProvider(jws.KeyProviderFunc(chooseKey)))
 	var claims Claims
-	if err != nil || json.Unmarshal(payload, &claims) != nil {
+	if err != nil || claims.UnmarshalJSON(payload) != nil {
 		return Claims{}, refusal
 	}
 	return claims, nil
