@@ -1,0 +1,170 @@
+package auth
+
+import (
+	"context"
+	"encoding/base64"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/token"
+)
+
+// minBoxBytes is the nonce and the tag of a NaCl secretbox.
+const minBoxBytes = 24 + 16
+
+var (
+	// ErrRelayExpired is the cause of the refusal of a relay request that is too old.
+	ErrRelayExpired = errors.New("this sign-in request has expired; start again on the page")
+
+	errRelayExpired = refuseFor(ExpiredChallenge, ErrRelayExpired)
+	errRelayClosed  = Refuse(ExpiredChallenge, "this sign-in request is unknown, already answered, or its page has gone; start again on the page")
+)
+
+// RelayConfig is the operator's choices for the relay.
+type RelayConfig struct {
+	// URL is where phones reach the relay.
+	URL string
+	// Network is the one in the apps' DIDs.
+	Network string
+	Life    time.Duration
+}
+
+// Relay carries one box from a page to a phone and one back. The key to both is
+// in the page's QR code, and never comes here.
+type Relay struct {
+	s   *Service
+	cfg RelayConfig
+}
+
+// Relay returns the rules of Verida's relay.
+func (s *Service) Relay(cfg RelayConfig) Relay { return Relay{s, cfg} }
+
+// RelayTicket is a page's hold on its request.
+type RelayTicket struct {
+	// Key names the request to Answered and Close. A phone cannot use it.
+	Key string
+	// Token goes into the QR code.
+	Token     string
+	ExpiresAt time.Time
+}
+
+// RelayRequest is what a phone is shown.
+type RelayRequest struct {
+	Context, Origin, Box string
+	ExpiresAt            time.Time
+}
+
+// Open stores a page's request, if the page is on one of the context's origins.
+func (r Relay) Open(ctx context.Context, contextName, originHeader, box string) (RelayTicket, error) {
+	if err := checkVeridaContext(contextName); err != nil {
+		return RelayTicket{}, err
+	}
+	app, err := r.s.AppByName(ctx, contextName)
+	if err != nil {
+		return RelayTicket{}, err
+	}
+	page, err := r.s.checkOrigin(app, originHeader)
+	if err != nil {
+		return RelayTicket{}, err
+	}
+	if err := checkBox("payload.request", box); err != nil {
+		return RelayTicket{}, err
+	}
+	// Whoever knows the id can answer, so it is all random, and stored hashed.
+	id, now := uuid.NewString(), r.s.Now()
+	ticket := RelayTicket{Key: hashSecret(id), ExpiresAt: now.Add(r.cfg.Life)}
+	if ticket.Token, err = r.requestToken(app, contextName, id, now); err != nil {
+		return RelayTicket{}, err
+	}
+	return ticket, r.s.db.CreateRelayRequest(ctx, &store.RelayRequest{
+		ID: ticket.Key, Context: contextName, Origin: page, ExpiresAt: ticket.ExpiresAt,
+		SealedRequest: r.s.vault.Seal(relayLabel(ticket.Key), []byte(box)),
+	})
+}
+
+func (r Relay) requestToken(app App, contextName, id string, now time.Time) (string, error) {
+	key, err := r.s.issuerKey(app)
+	if err != nil {
+		return "", err
+	}
+	did := "did:vda:" + r.cfg.Network + ":" + app.IssuerAddress
+	return token.SignES256K(key.PrivateKey, map[string]any{
+		"iss": did, "aud": did, "iat": now.Unix(), "exp": now.Add(r.cfg.Life).Unix(),
+		"context": contextName, "insertedAt": now.Format("2006-01-02T15:04:05.000Z"),
+		"data": map[string]string{"type": "verida-wss-auth", "session": id, "authUri": r.cfg.URL},
+	})
+}
+
+// Request returns an open request to the phone that scanned its id.
+func (r Relay) Request(ctx context.Context, id string) (RelayRequest, error) {
+	request, err := r.open(ctx, id)
+	if err != nil {
+		return RelayRequest{}, err
+	}
+	box, err := r.s.vault.Open(relayLabel(request.ID), request.SealedRequest)
+	return RelayRequest{request.Context, request.Origin, string(box), request.ExpiresAt}, err
+}
+
+// Answer leaves a phone's answer for the page. It succeeds for one caller,
+// across all replicas.
+func (r Relay) Answer(ctx context.Context, id, box string) error {
+	request, err := r.open(ctx, id)
+	if err != nil {
+		return err
+	}
+	if err := checkBox("data", box); err != nil {
+		return err
+	}
+	if err := r.s.db.AnswerRelayRequest(ctx, request.ID, r.s.vault.Seal(relayLabel(request.ID), []byte(box)), r.s.Now()); err != nil {
+		return ifNotFound(err, errRelayClosed)
+	}
+	r.s.audit(ctx, "relay_answer", "context", request.Context, "origin", request.Origin)
+	return nil
+}
+
+// Answered returns the keys of the requests, on any replica, whose answers await delivery.
+func (r Relay) Answered(ctx context.Context) ([]string, error) {
+	return r.s.db.AnsweredRelayRequests(ctx, r.s.Now())
+}
+
+// Close ends a request, and returns its answer, or "" if there is none and now
+// never will be. After an error it can be called again.
+func (r Relay) Close(ctx context.Context, key string) (string, error) {
+	sealed, err := r.s.db.CloseRelayRequest(ctx, key)
+	if err != nil || len(sealed) == 0 {
+		return "", err
+	}
+	if err := r.s.db.EraseRelayAnswer(ctx, key); err != nil {
+		r.s.cfg.Log.WarnContext(ctx, "a relayed answer stays in the database until it is swept", "error", err)
+	}
+	box, err := r.s.vault.Open(relayLabel(key), sealed)
+	return string(box), err
+}
+
+// open returns a request that can still be answered.
+func (r Relay) open(ctx context.Context, id string) (store.RelayRequest, error) {
+	request, err := r.s.db.RelayRequest(ctx, hashSecret(strings.ToLower(id)))
+	switch {
+	case err != nil:
+		return request, ifNotFound(err, errRelayClosed)
+	case !r.s.Now().Before(request.ExpiresAt):
+		return request, errRelayExpired
+	case request.Spent:
+		return request, errRelayClosed
+	}
+	return request, nil
+}
+
+// checkBox can check only the shape, which catches a client that forgot to seal.
+func checkBox(field, box string) error {
+	if raw, err := base64.StdEncoding.DecodeString(box); err != nil || len(raw) < minBoxBytes {
+		return Refuse(BadInput, "%s must be sealed: base64 of a 24-byte nonce and a NaCl secretbox", field)
+	}
+	return nil
+}
+
+func relayLabel(key string) string { return "relay " + key }

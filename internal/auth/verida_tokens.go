@@ -1,0 +1,108 @@
+package auth
+
+import (
+	"context"
+
+	"github.com/walletauth/walletauth/internal/token"
+)
+
+// veridaSession is a live session, as a refresh token showed it.
+type veridaSession struct {
+	Session
+	id veridaIdentity
+	// shown is the token's serial.
+	shown int64
+}
+
+// Connect returns a new access token, and leaves the refresh token as it is.
+func (v Verida) Connect(ctx context.Context, req VeridaRequest) (string, error) {
+	claimed, err := newVeridaIdentity(req.DID, req.Context)
+	if err != nil {
+		return "", err
+	}
+	session, err := v.resumeCurrent(ctx, req)
+	if err != nil {
+		return "", err
+	}
+	if claimed.did != session.id.did {
+		return "", Refuse(Forbidden, "this refresh token is another DID's; send the did that signed in")
+	}
+	a, err := v.s.readmit(ctx, session.Session)
+	if err != nil {
+		return "", err
+	}
+	v.s.cfg.OnEvent("refresh")
+	return v.accessToken(session.Session, a, session.id)
+}
+
+// Regenerate trades a refresh token for its successor, which extends the session.
+func (v Verida) Regenerate(ctx context.Context, req VeridaRequest) (string, error) {
+	arrived := v.s.Now()
+	session, err := v.resume(ctx, req)
+	if err != nil {
+		return "", err
+	}
+	if _, err := v.s.readmit(ctx, session.Session); err != nil {
+		return "", err
+	}
+	next, err := v.s.rotate(ctx, v.cfg.Door, session.Session, session.shown, arrived)
+	if err != nil {
+		return "", err
+	}
+	v.s.cfg.OnEvent("refresh")
+	return v.refreshToken(next)
+}
+
+// Session returns the live session of a refresh token.
+func (v Verida) Session(ctx context.Context, req VeridaRequest) (Session, error) {
+	session, err := v.resumeCurrent(ctx, req)
+	return session.Session, err
+}
+
+// resume returns the session that a refresh token may renew in the context named.
+func (v Verida) resume(ctx context.Context, req VeridaRequest) (veridaSession, error) {
+	if err := checkVeridaContext(req.Context); err != nil {
+		return veridaSession{}, err
+	}
+	session, shown, err := v.s.refreshable(ctx, v.cfg.Door, "", req.RefreshToken)
+	if err != nil {
+		return veridaSession{}, err
+	}
+	// The name that was signed counts, not the app's name today: renaming an app
+	// must neither sign its users out nor hand them another context's databases.
+	login, err := v.s.db.VeridaLogin(ctx, session.ID)
+	if err != nil {
+		return veridaSession{}, ifNotFound(err, errSessionOver)
+	}
+	if foldName(req.Context) != login.FoldedContext {
+		return veridaSession{}, Refuse(Forbidden, "this refresh token is another context's; send the contextName that you signed in to")
+	}
+	_, err = v.checkPage(ctx, v.s.App, session.App, req.Origin)
+	return veridaSession{session, veridaIdentity{login.DID, session.Signer, login.Context}, shown}, err
+}
+
+// resumeCurrent is resume for a call that does not rotate. Such a call would
+// never expose a stolen parent token, so the parent gets only the tabs' grace.
+func (v Verida) resumeCurrent(ctx context.Context, req VeridaRequest) (veridaSession, error) {
+	session, err := v.resume(ctx, req)
+	if err == nil && session.shown < session.RefreshSerial && v.s.Now().Sub(session.UpdatedAt) > refreshGrace {
+		return veridaSession{}, Refuse(Forbidden, "this refresh token was replaced; send the one that regenerateRefreshToken returned")
+	}
+	return session, err
+}
+
+func (v Verida) refreshToken(session Session) (string, error) {
+	return v.s.keys.signer(v.s.Now()).Sign(token.Refresh, v.s.refreshClaims(session))
+}
+
+// accessToken signs the server's ordinary access token, or else CouchDB's.
+func (v Verida) accessToken(session Session, a admission, id veridaIdentity) (string, error) {
+	claims := v.s.accessClaims(v.cfg.Door, session, a)
+	if v.cfg.CouchSecret == "" {
+		return v.s.keys.signer(v.s.Now()).Sign(token.Access, claims)
+	}
+	return token.SignHS256([]byte(v.cfg.CouchSecret), map[string]any{
+		"iss": claims.Issuer, "iat": claims.IssuedAt, "exp": claims.ExpiresAt, "sid": session.ID, "id": claims.TokenID,
+		"sub": id.couchUser(), "did": id.did, "contextName": id.context, "type": "access",
+	})
+}
