@@ -46,12 +46,16 @@ func (f SessionFilter) Matches(session Session) bool {
 // live narrows db to the matching sessions that have not ended.
 func (f SessionFilter) live(db *gorm.DB, now time.Time) *gorm.DB {
 	db = db.Model(&Session{}).Where("NOT revoked AND expires_at > ?", now)
+	byApp := "app = ?"
+	if f.Signer+f.Account != "" {
+		byApp = "app || '' = ?" // keeps SQLite off the index on app, which narrows far less
+	}
 	for _, term := range [][2]string{
 		{"id = ?", f.ID},
 		{"id <> ?", f.ExceptID},
 		{"signer = ?", f.Signer},
 		{"account = ?", f.Account},
-		{"app = ?", f.App},
+		{byApp, f.App},
 		{"device_id = ?", f.DeviceID},
 	} {
 		if term[1] != "" {

@@ -1,0 +1,14 @@
+package store
+
+import (
+	"errors"
+
+	"gorm.io/gorm"
+)
+
+// Trace has seen called with each query and update that s runs.
+func (s *Store) Trace(seen func(sql string, args []any)) error {
+	trace := func(db *gorm.DB) { seen(db.Statement.SQL.String(), db.Statement.Vars) }
+	callbacks := s.db.Callback()
+	return errors.Join(callbacks.Query().Register("trace", trace), callbacks.Update().Register("trace", trace), callbacks.Raw().Register("trace", trace))
+}

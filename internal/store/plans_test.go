@@ -1,0 +1,61 @@
+package store_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/testkit"
+)
+
+// With one app, and one wallet that has a tenth of the sessions, each query
+// must use the index that narrows it, and none may sort.
+func TestQueryPlans(t *testing.T) {
+	testkit.EachEngine(t, func(t *testing.T, database string) {
+		db, wallet := open(t, database), "CASE WHEN n % 10 = 0 THEN 'busy' ELSE 'wallet' || n END"
+		fill(t, database, "sessions", 1, 20000, map[string]string{
+			"app": "'app'", "signer": wallet, "account": wallet, "expires_at": timeValue(now.Add(time.Hour)),
+		})
+		explain := "EXPLAIN QUERY PLAN "
+		if store.IsPostgres(database) {
+			explain = "EXPLAIN "
+			testkit.Exec(t, database, "ANALYZE") // as autovacuum would
+		}
+		var (
+			query string
+			args  []any
+		)
+		require.NoError(t, db.Trace(func(sql string, vars []any) { query, args = sql, vars }))
+		requireIndex := func(index string) {
+			t.Helper()
+			plan := strings.Join(testkit.LastColumn(t, database, explain+query, args...), "\n")
+			require.Regexp(t, index, plan, query)
+			require.NotRegexp(t, "Sort|TEMP B-TREE|Seq Scan|SCAN", plan, query)
+		}
+
+		for _, filter := range []store.SessionFilter{{Account: "busy"}, {Account: "busy", App: "app"}, {Account: "busy", Signer: "busy"}} {
+			page, err := db.Sessions(t.Context(), filter, now, store.PageRequest{Size: 10})
+			require.NoError(t, err)
+			requireIndex("sessions_by_(account|signer)")
+			page, err = db.Sessions(t.Context(), filter, now, store.PageRequest{Size: 10, Cursor: page.Next})
+			require.NoError(t, err)
+			require.Len(t, page.Items, 10)
+			requireIndex(`(?s)sessions_by_(account|signer).*\(created_at, ?id\) ?<`)
+		}
+
+		const id = "00000000-0000-7000-8000-000000000001"
+		for index, filter := range map[string]store.SessionFilter{
+			"sessions_pkey|autoindex":      {ID: id},
+			"sessions_by_signer":           {Signer: "wallet2", App: "app", DeviceID: "phone"},
+			"sessions_by_(account|signer)": {Account: "wallet3", Signer: "wallet3"},
+			"sessions_by_app":              {App: "another"},
+		} {
+			_, err := db.RevokeSessions(t.Context(), filter, now)
+			require.NoError(t, err)
+			requireIndex(index)
+		}
+	})
+}
