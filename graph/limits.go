@@ -90,9 +90,9 @@ func (h *handler) takeOperations(ctx context.Context, operation *graphql.Operati
 	fields := graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Query", "Mutation"})
 	for _, field := range fields {
 		switch field.Name {
-		case "challenge", "addAccountManager", "updateAccountManager":
+		case "challenge", "stacksChallenge", "addAccountManager", "updateAccountManager":
 			challenges++
-		case "authenticate", "confirmAccountChange", "switchAccount":
+		case "authenticate", "stacksAuthenticate", "confirmAccountChange", "switchAccount":
 			proofs++
 		case "refresh", "refreshAuthentication":
 			refreshes++

@@ -48,6 +48,8 @@ type ComplexityRoot struct {
 type MutationResolver interface {
 	Challenge(ctx context.Context, request model.ChallengeRequest) (*model.AuthenticationChallenge, error)
 	Authenticate(ctx context.Context, request model.SignedAuthChallenge) (model.AuthenticationResult, error)
+	StacksChallenge(ctx context.Context, request model.StacksChallengeRequest) (*model.StacksChallenge, error)
+	StacksAuthenticate(ctx context.Context, request model.StacksAuthResponse) (model.StacksAuthenticationResult, error)
 	RefreshAuthentication(ctx context.Context, request model.RefreshRequest) (model.RefreshResult, error)
 	Refresh(ctx context.Context, request model.RefreshRequest) (model.RefreshResult, error)
 	RevokeAuthentication(ctx context.Context, request model.RevokeAuthenticationRequest) (*model.Void, error)
@@ -132,6 +134,8 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("RevokeAuthenticationRequest", ec.unmarshalInputRevokeAuthenticationRequest),
 			graphql.NewInputUnmarshaler("RevokeDeviceRequest", ec.unmarshalInputRevokeDeviceRequest),
 			graphql.NewInputUnmarshaler("SignedAuthChallenge", ec.unmarshalInputSignedAuthChallenge),
+			graphql.NewInputUnmarshaler("StacksAuthResponse", ec.unmarshalInputStacksAuthResponse),
+			graphql.NewInputUnmarshaler("StacksChallengeRequest", ec.unmarshalInputStacksChallengeRequest),
 			graphql.NewInputUnmarshaler("SwitchAccountRequest", ec.unmarshalInputSwitchAccountRequest),
 			graphql.NewInputUnmarshaler("UnhideManagedAccountRequest", ec.unmarshalInputUnhideManagedAccountRequest),
 			graphql.NewInputUnmarshaler("UpdateAccountManagerRequest", ec.unmarshalInputUpdateAccountManagerRequest),
@@ -298,6 +302,13 @@ type Mutation {
   challenge("Who is signing in, in exactly one role." request: ChallengeRequest!): AuthenticationChallenge! @public
   "Step 2 of signing in: trades the signature for tokens. After a wrong signature you can try again."
   authenticate("The challenge's id and the signature." request: SignedAuthChallenge!): AuthenticationResult! @public
+  """
+  Step 1 of Stacks Connect's token flow: returns an authRequest for the wallet.
+  The request's ` + "`" + `Origin` + "`" + ` header must be one of the app's origins.
+  """
+  stacksChallenge("The app, and what it asks of the wallet." request: StacksChallengeRequest!): StacksChallenge! @public
+  "Step 2 of Stacks Connect's token flow: trades the wallet's authResponse for tokens."
+  stacksAuthenticate("The challenge's id and the authResponse." request: StacksAuthResponse!): StacksAuthenticationResult! @public
   "Trades a refresh token for three new tokens. Keep the new refresh token: reusing an old one ends the session."
   refreshAuthentication("The latest refresh token." request: RefreshRequest!): RefreshResult! @public
   "The Lens SDK's name for ` + "`" + `refreshAuthentication` + "`" + `."
@@ -412,7 +423,7 @@ input WalletChallengeRequest {
 type AuthenticationChallenge {
   "Send this back with the signature."
   id: UUID!
-  "Sign exactly this. On Ethereum, use ` + "`" + `personal_sign` + "`" + `."
+  "Sign exactly this. Use ` + "`" + `personal_sign` + "`" + ` on Ethereum, ` + "`" + `signRaw` + "`" + ` on Substrate, ` + "`" + `signMessage` + "`" + ` on Solana and ` + "`" + `stx_signMessage` + "`" + ` on Stacks."
   text: String!
 }
 
@@ -460,6 +471,59 @@ union AuthenticationResult = AuthenticationTokens | WrongSignerError | ExpiredCh
 union RefreshResult = AuthenticationTokens | ForbiddenError
 "The outcome of ` + "`" + `switchAccount` + "`" + `."
 union SwitchAccountResult = AuthenticationTokens | ForbiddenError
+
+# Stacks Connect
+
+"What an app asks of a Stacks wallet. Each URI is a path, or a URL on the page's origin."
+input StacksChallengeRequest {
+  "The app's address."
+  app: EvmAddress!
+  "Any of ` + "`" + `store_write` + "`" + ` (the default), ` + "`" + `publish_data` + "`" + ` and ` + "`" + `email` + "`" + `."
+  scopes: [String!]
+  "The app's manifest. The default is ` + "`" + `/manifest.json` + "`" + `."
+  manifestUri: String
+  "Where the wallet sends the user back to. The default is ` + "`" + `/` + "`" + `."
+  redirectUri: String
+  "The icon that the wallet shows beside the app's name. The default is ` + "`" + `/favicon.ico` + "`" + `."
+  iconUri: String
+  "` + "`" + `mainnet` + "`" + ` (the default) or ` + "`" + `testnet` + "`" + `: the network whose address names the user."
+  network: String
+}
+
+"A request for a Stacks wallet to answer, once. It expires in five minutes by default."
+type StacksChallenge {
+  "Send this back with the authResponse."
+  id: UUID!
+  "Pass this to the wallet's ` + "`" + `authenticationRequest` + "`" + `."
+  authRequest: String!
+}
+
+"A Stacks wallet's answer to an authRequest."
+input StacksAuthResponse {
+  "The challenge's id."
+  id: UUID!
+  "The token that the wallet returned."
+  authResponse: String!
+  "Your name for this device, of up to 256 characters, for ` + "`" + `revokeDevice` + "`" + `."
+  deviceId: String
+}
+
+"A session that began with Stacks Connect."
+type StacksAuthentication {
+  "Send this to this API."
+  accessToken: AccessToken!
+  "Keep this for ` + "`" + `refreshAuthentication` + "`" + `."
+  refreshToken: RefreshToken!
+  "Send this to your backend."
+  idToken: IdToken!
+  "The address of the identity key that signed. It is not the address that holds the user's funds."
+  address: Address!
+  "The user's private key for this app's storage, in hex. Select it only if you need it: the server keeps no copy."
+  appPrivateKey: String!
+}
+
+"The outcome of ` + "`" + `stacksAuthenticate` + "`" + `."
+union StacksAuthenticationResult = StacksAuthentication | WrongSignerError | ExpiredChallengeError | ForbiddenError
 
 # Sessions
 
@@ -1037,6 +1101,16 @@ func (ec *executionContext) childFields_PaginatedResultInfo(ctx context.Context,
 	return nil, fmt.Errorf("no field named %q was found under type PaginatedResultInfo", field.Name)
 }
 
+func (ec *executionContext) childFields_StacksChallenge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_StacksChallenge_id(ctx, field)
+	case "authRequest":
+		return ec.fieldContext_StacksChallenge_authRequest(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type StacksChallenge", field.Name)
+}
+
 func (ec *executionContext) childFields_Username(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "value":
@@ -1407,6 +1481,34 @@ func (ec *executionContext) field_Mutation_revokeDevice_args(ctx context.Context
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "request",
 		func(ctx context.Context, v any) (model.RevokeDeviceRequest, error) {
 			return ec.unmarshalNRevokeDeviceRequest2githubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐRevokeDeviceRequest(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["request"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_stacksAuthenticate_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "request",
+		func(ctx context.Context, v any) (model.StacksAuthResponse, error) {
+			return ec.unmarshalNStacksAuthResponse2githubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐStacksAuthResponse(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["request"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_stacksChallenge_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "request",
+		func(ctx context.Context, v any) (model.StacksChallengeRequest, error) {
+			return ec.unmarshalNStacksChallengeRequest2githubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐStacksChallengeRequest(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2980,6 +3082,94 @@ func (ec *executionContext) fieldContext_Mutation_authenticate(ctx context.Conte
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_authenticate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_stacksChallenge(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_stacksChallenge(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().StacksChallenge(ctx, fc.Args["request"].(model.StacksChallengeRequest))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.StacksChallenge) graphql.Marshaler {
+			return ec.marshalNStacksChallenge2ᚖgithubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐStacksChallenge(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_stacksChallenge(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_StacksChallenge(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_stacksChallenge_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_stacksAuthenticate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_stacksAuthenticate(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().StacksAuthenticate(ctx, fc.Args["request"].(model.StacksAuthResponse))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v model.StacksAuthenticationResult) graphql.Marshaler {
+			return ec.marshalNStacksAuthenticationResult2githubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐStacksAuthenticationResult(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_stacksAuthenticate(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type StacksAuthenticationResult does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_stacksAuthenticate_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -5080,6 +5270,167 @@ func (ec *executionContext) fieldContext_Query___schema(_ context.Context, field
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _StacksAuthentication_accessToken(ctx context.Context, field graphql.CollectedField, obj *model.StacksAuthentication) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_StacksAuthentication_accessToken(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AccessToken, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNAccessToken2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_StacksAuthentication_accessToken(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("StacksAuthentication", field, false, false, "AccessToken")
+}
+
+func (ec *executionContext) _StacksAuthentication_refreshToken(ctx context.Context, field graphql.CollectedField, obj *model.StacksAuthentication) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_StacksAuthentication_refreshToken(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RefreshToken, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNRefreshToken2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_StacksAuthentication_refreshToken(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("StacksAuthentication", field, false, false, "RefreshToken")
+}
+
+func (ec *executionContext) _StacksAuthentication_idToken(ctx context.Context, field graphql.CollectedField, obj *model.StacksAuthentication) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_StacksAuthentication_idToken(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IDToken, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNIdToken2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_StacksAuthentication_idToken(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("StacksAuthentication", field, false, false, "IdToken")
+}
+
+func (ec *executionContext) _StacksAuthentication_address(ctx context.Context, field graphql.CollectedField, obj *model.StacksAuthentication) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_StacksAuthentication_address(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Address, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNAddress2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_StacksAuthentication_address(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("StacksAuthentication", field, false, false, "Address")
+}
+
+func (ec *executionContext) _StacksAuthentication_appPrivateKey(ctx context.Context, field graphql.CollectedField, obj *model.StacksAuthentication) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_StacksAuthentication_appPrivateKey(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AppPrivateKey, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_StacksAuthentication_appPrivateKey(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("StacksAuthentication", field, false, false, "String")
+}
+
+func (ec *executionContext) _StacksChallenge_id(ctx context.Context, field graphql.CollectedField, obj *model.StacksChallenge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_StacksChallenge_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNUUID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_StacksChallenge_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("StacksChallenge", field, false, false, "UUID")
+}
+
+func (ec *executionContext) _StacksChallenge_authRequest(ctx context.Context, field graphql.CollectedField, obj *model.StacksChallenge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_StacksChallenge_authRequest(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AuthRequest, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_StacksChallenge_authRequest(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("StacksChallenge", field, false, false, "String")
 }
 
 func (ec *executionContext) _Username_value(ctx context.Context, field graphql.CollectedField, obj *model.Username) (ret graphql.Marshaler) {
@@ -7513,6 +7864,139 @@ func UnmarshalSignedAuthChallenge(ctx context.Context, raw any) (model.SignedAut
 	return out, err
 }
 
+func (ec *executionContext) unmarshalInputStacksAuthResponse(ctx context.Context, obj any) (model.StacksAuthResponse, error) {
+	var it model.StacksAuthResponse
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"id", "authResponse", "deviceId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "id":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("id"))
+			data, err := ec.unmarshalNUUID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ID = data
+		case "authResponse":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("authResponse"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AuthResponse = data
+		case "deviceId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("deviceId"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.DeviceID = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalStacksAuthResponse unmarshals raw into the StacksAuthResponse input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalStacksAuthResponse(ctx context.Context, raw any) (model.StacksAuthResponse, error) {
+	var out model.StacksAuthResponse
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "StacksAuthResponse", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputStacksChallengeRequest(ctx context.Context, obj any) (model.StacksChallengeRequest, error) {
+	var it model.StacksChallengeRequest
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"app", "scopes", "manifestUri", "redirectUri", "iconUri", "network"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "app":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("app"))
+			data, err := ec.unmarshalNEvmAddress2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.App = data
+		case "scopes":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("scopes"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Scopes = data
+		case "manifestUri":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("manifestUri"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ManifestURI = data
+		case "redirectUri":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("redirectUri"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RedirectURI = data
+		case "iconUri":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("iconUri"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.IconURI = data
+		case "network":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("network"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Network = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalStacksChallengeRequest unmarshals raw into the StacksChallengeRequest input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalStacksChallengeRequest(ctx context.Context, raw any) (model.StacksChallengeRequest, error) {
+	var out model.StacksChallengeRequest
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "StacksChallengeRequest", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputSwitchAccountRequest(ctx context.Context, obj any) (model.SwitchAccountRequest, error) {
 	var it model.SwitchAccountRequest
 	if obj == nil {
@@ -7916,6 +8400,47 @@ func (ec *executionContext) _RefreshResult(ctx context.Context, sel ast.Selectio
 			return typedObj
 		} else {
 			panic(fmt.Errorf("unexpected type %T; non-generated variants of RefreshResult must implement graphql.Marshaler", obj))
+		}
+	}
+}
+
+func (ec *executionContext) _StacksAuthenticationResult(ctx context.Context, sel ast.SelectionSet, obj model.StacksAuthenticationResult) graphql.Marshaler {
+	switch obj := (obj).(type) {
+	case nil:
+		return graphql.Null
+	case model.WrongSignerError:
+		return ec._WrongSignerError(ctx, sel, &obj)
+	case *model.WrongSignerError:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._WrongSignerError(ctx, sel, obj)
+	case model.StacksAuthentication:
+		return ec._StacksAuthentication(ctx, sel, &obj)
+	case *model.StacksAuthentication:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._StacksAuthentication(ctx, sel, obj)
+	case model.ForbiddenError:
+		return ec._ForbiddenError(ctx, sel, &obj)
+	case *model.ForbiddenError:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._ForbiddenError(ctx, sel, obj)
+	case model.ExpiredChallengeError:
+		return ec._ExpiredChallengeError(ctx, sel, &obj)
+	case *model.ExpiredChallengeError:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._ExpiredChallengeError(ctx, sel, obj)
+	default:
+		if typedObj, ok := obj.(graphql.Marshaler); ok {
+			return typedObj
+		} else {
+			panic(fmt.Errorf("unexpected type %T; non-generated variants of StacksAuthenticationResult must implement graphql.Marshaler", obj))
 		}
 	}
 }
@@ -8438,7 +8963,7 @@ func (ec *executionContext) _AuthenticationTokens(ctx context.Context, sel ast.S
 	return out
 }
 
-var expiredChallengeErrorImplementors = []string{"ExpiredChallengeError", "AuthenticationResult"}
+var expiredChallengeErrorImplementors = []string{"ExpiredChallengeError", "AuthenticationResult", "StacksAuthenticationResult"}
 
 func (ec *executionContext) _ExpiredChallengeError(ctx context.Context, sel ast.SelectionSet, obj *model.ExpiredChallengeError) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, expiredChallengeErrorImplementors)
@@ -8471,7 +8996,7 @@ func (ec *executionContext) _ExpiredChallengeError(ctx context.Context, sel ast.
 	return out
 }
 
-var forbiddenErrorImplementors = []string{"ForbiddenError", "AuthenticationResult", "RefreshResult", "SwitchAccountResult"}
+var forbiddenErrorImplementors = []string{"ForbiddenError", "AuthenticationResult", "RefreshResult", "SwitchAccountResult", "StacksAuthenticationResult"}
 
 func (ec *executionContext) _ForbiddenError(ctx context.Context, sel ast.SelectionSet, obj *model.ForbiddenError) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, forbiddenErrorImplementors)
@@ -8576,6 +9101,20 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "authenticate":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_authenticate(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "stacksChallenge":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_stacksChallenge(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "stacksAuthenticate":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_stacksAuthenticate(ctx, field)
 			})
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
@@ -9044,6 +9583,97 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 	return out
 }
 
+var stacksAuthenticationImplementors = []string{"StacksAuthentication", "StacksAuthenticationResult"}
+
+func (ec *executionContext) _StacksAuthentication(ctx context.Context, sel ast.SelectionSet, obj *model.StacksAuthentication) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, stacksAuthenticationImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("StacksAuthentication")
+		case "accessToken":
+			out.Values[i] = ec._StacksAuthentication_accessToken(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "refreshToken":
+			out.Values[i] = ec._StacksAuthentication_refreshToken(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "idToken":
+			out.Values[i] = ec._StacksAuthentication_idToken(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "address":
+			out.Values[i] = ec._StacksAuthentication_address(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "appPrivateKey":
+			out.Values[i] = ec._StacksAuthentication_appPrivateKey(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var stacksChallengeImplementors = []string{"StacksChallenge"}
+
+func (ec *executionContext) _StacksChallenge(ctx context.Context, sel ast.SelectionSet, obj *model.StacksChallenge) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, stacksChallengeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("StacksChallenge")
+		case "id":
+			out.Values[i] = ec._StacksChallenge_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "authRequest":
+			out.Values[i] = ec._StacksChallenge_authRequest(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var usernameImplementors = []string{"Username"}
 
 func (ec *executionContext) _Username(ctx context.Context, sel ast.SelectionSet, obj *model.Username) graphql.Marshaler {
@@ -9082,7 +9712,7 @@ func (ec *executionContext) _Username(ctx context.Context, sel ast.SelectionSet,
 	return out
 }
 
-var wrongSignerErrorImplementors = []string{"WrongSignerError", "AuthenticationResult"}
+var wrongSignerErrorImplementors = []string{"WrongSignerError", "AuthenticationResult", "StacksAuthenticationResult"}
 
 func (ec *executionContext) _WrongSignerError(ctx context.Context, sel ast.SelectionSet, obj *model.WrongSignerError) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, wrongSignerErrorImplementors)
@@ -9968,6 +10598,32 @@ func (ec *executionContext) marshalNServerAPIKey2string(ctx context.Context, sel
 
 func (ec *executionContext) unmarshalNSignedAuthChallenge2githubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐSignedAuthChallenge(ctx context.Context, v any) (model.SignedAuthChallenge, error) {
 	res, err := ec.unmarshalInputSignedAuthChallenge(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNStacksAuthResponse2githubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐStacksAuthResponse(ctx context.Context, v any) (model.StacksAuthResponse, error) {
+	res, err := ec.unmarshalInputStacksAuthResponse(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNStacksAuthenticationResult2githubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐStacksAuthenticationResult(ctx context.Context, sel ast.SelectionSet, v model.StacksAuthenticationResult) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "StacksAuthenticationResult!")
+		return graphql.Null
+	}
+	return ec._StacksAuthenticationResult(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNStacksChallenge2ᚖgithubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐStacksChallenge(ctx context.Context, sel ast.SelectionSet, v *model.StacksChallenge) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "StacksChallenge!")
+		return graphql.Null
+	}
+	return ec._StacksChallenge(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNStacksChallengeRequest2githubᚗcomᚋwalletauthᚋwalletauthᚋgraphᚋmodelᚐStacksChallengeRequest(ctx context.Context, v any) (model.StacksChallengeRequest, error) {
+	res, err := ec.unmarshalInputStacksChallengeRequest(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 

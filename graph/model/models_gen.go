@@ -27,6 +27,11 @@ type RefreshResult interface {
 	IsRefreshResult()
 }
 
+// The outcome of `stacksAuthenticate`.
+type StacksAuthenticationResult interface {
+	IsStacksAuthenticationResult()
+}
+
 // The outcome of `switchAccount`.
 type SwitchAccountResult interface {
 	IsSwitchAccountResult()
@@ -256,7 +261,7 @@ type AuthenticatedSessionsRequest struct {
 type AuthenticationChallenge struct {
 	// Send this back with the signature.
 	ID string `json:"id"`
-	// Sign exactly this. On Ethereum, use `personal_sign`.
+	// Sign exactly this. Use `personal_sign` on Ethereum, `signRaw` on Substrate, `signMessage` on Solana and `stx_signMessage` on Stacks.
 	Text string `json:"text"`
 }
 
@@ -324,6 +329,8 @@ type ExpiredChallengeError struct {
 
 func (ExpiredChallengeError) IsAuthenticationResult() {}
 
+func (ExpiredChallengeError) IsStacksAuthenticationResult() {}
+
 // The wallet is not let in, or its session has ended. Trying again will not help.
 type ForbiddenError struct {
 	// What went wrong, and what to do.
@@ -335,6 +342,8 @@ func (ForbiddenError) IsAuthenticationResult() {}
 func (ForbiddenError) IsRefreshResult() {}
 
 func (ForbiddenError) IsSwitchAccountResult() {}
+
+func (ForbiddenError) IsStacksAuthenticationResult() {}
 
 // An app that needs a new server API key.
 type GenerateNewAppServerAPIKeyRequest struct {
@@ -454,6 +463,56 @@ type SignedAuthChallenge struct {
 	DeviceID *string `json:"deviceId,omitempty"`
 }
 
+// A Stacks wallet's answer to an authRequest.
+type StacksAuthResponse struct {
+	// The challenge's id.
+	ID string `json:"id"`
+	// The token that the wallet returned.
+	AuthResponse string `json:"authResponse"`
+	// Your name for this device, of up to 256 characters, for `revokeDevice`.
+	DeviceID *string `json:"deviceId,omitempty"`
+}
+
+// A session that began with Stacks Connect.
+type StacksAuthentication struct {
+	// Send this to this API.
+	AccessToken string `json:"accessToken"`
+	// Keep this for `refreshAuthentication`.
+	RefreshToken string `json:"refreshToken"`
+	// Send this to your backend.
+	IDToken string `json:"idToken"`
+	// The address of the identity key that signed. It is not the address that holds the user's funds.
+	Address string `json:"address"`
+	// The user's private key for this app's storage, in hex. Select it only if you need it: the server keeps no copy.
+	AppPrivateKey string `json:"appPrivateKey"`
+}
+
+func (StacksAuthentication) IsStacksAuthenticationResult() {}
+
+// A request for a Stacks wallet to answer, once. It expires in five minutes by default.
+type StacksChallenge struct {
+	// Send this back with the authResponse.
+	ID string `json:"id"`
+	// Pass this to the wallet's `authenticationRequest`.
+	AuthRequest string `json:"authRequest"`
+}
+
+// What an app asks of a Stacks wallet. Each URI is a path, or a URL on the page's origin.
+type StacksChallengeRequest struct {
+	// The app's address.
+	App string `json:"app"`
+	// Any of `store_write` (the default), `publish_data` and `email`.
+	Scopes []string `json:"scopes,omitempty"`
+	// The app's manifest. The default is `/manifest.json`.
+	ManifestURI *string `json:"manifestUri,omitempty"`
+	// Where the wallet sends the user back to. The default is `/`.
+	RedirectURI *string `json:"redirectUri,omitempty"`
+	// The icon that the wallet shows beside the app's name. The default is `/favicon.ico`.
+	IconURI *string `json:"iconUri,omitempty"`
+	// `mainnet` (the default) or `testnet`: the network whose address names the user.
+	Network *string `json:"network,omitempty"`
+}
+
 // An account to switch to.
 type SwitchAccountRequest struct {
 	// An account that your wallet owns or manages, or its own address.
@@ -521,6 +580,8 @@ type WrongSignerError struct {
 }
 
 func (WrongSignerError) IsAuthenticationResult() {}
+
+func (WrongSignerError) IsStacksAuthenticationResult() {}
 
 // A filter on hidden accounts. An owned account is never hidden.
 type ManagedAccountsVisibility string
