@@ -47,8 +47,8 @@ func (f SessionFilter) Matches(session Session) bool {
 func (f SessionFilter) live(db *gorm.DB, now time.Time) *gorm.DB {
 	db = db.Model(&Session{}).Where("NOT revoked AND expires_at > ?", now)
 	byApp := "app = ?"
-	if f.Signer+f.Account != "" {
-		byApp = "app || '' = ?" // keeps SQLite off the index on app, which narrows far less
+	if f.Signer+f.Account != "" && db.Name() == "sqlite" {
+		byApp = "+app = ?" // the plus keeps SQLite off the index on app, which narrows far less
 	}
 	for _, term := range [][2]string{
 		{"id = ?", f.ID},

@@ -20,6 +20,7 @@ var expiring = []struct {
 	// for a replica with a slow clock to still see a used nonce.
 	{"challenges", 10 * time.Minute},
 	{"sessions", EndedSessionsKept},
+	{"relay_requests", time.Minute},
 }
 
 // EndedSessionsKept is how long a session can be read after it ends.
