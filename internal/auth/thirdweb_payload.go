@@ -1,0 +1,147 @@
+package auth
+
+import (
+	"slices"
+	"strings"
+	"time"
+)
+
+const (
+	// thirdwebStatement is the one that thirdweb's own servers write.
+	thirdwebStatement      = "Please ensure that the domain above matches the URL of the current website."
+	maxThirdwebFieldLength = 2000
+	isoTimeLayout          = "2006-01-02T15:04:05.000Z"
+)
+
+// ThirdwebPayload is what a thirdweb wallet signs. The client may have made it,
+// so the text is rebuilt from the fields, each spelled as it arrived.
+type ThirdwebPayload struct {
+	Domain, Address, ChainID, Nonce, ExpirationTime string
+	// The 2022 SDK has none of these.
+	Statement, URI, Version, IssuedAt, InvalidBefore string
+	// Resources has a heading in the text unless it is nil.
+	Resources []string
+}
+
+func (p ThirdwebPayload) from2022() bool {
+	return p.Statement+p.URI+p.Version+p.IssuedAt+p.InvalidBefore == "" && p.Resources == nil
+}
+
+// Text returns what the wallet signed: the layout of the 2022 SDK, or that of
+// v4 and v5. Neither is quite EIP-4361.
+func (p ThirdwebPayload) Text() string {
+	var lines []string
+	optional := func(label, value string) {
+		if value != "" {
+			lines = append(lines, label+value)
+		}
+	}
+	if p.from2022() {
+		lines = append(lines, p.Domain+" wants you to sign in with your account:", p.Address, "",
+			"Make sure that the requesting domain above matches the URL of the current website.", "")
+		optional("Chain ID: ", p.chain())
+		return strings.Join(append(lines, "Nonce: "+p.Nonce, "Expiration Time: "+p.ExpirationTime, ""), "\n")
+	}
+	lines = append(lines, p.Domain+" wants you to sign in with your Ethereum account:", p.Address, "")
+	optional("", p.Statement)
+	lines = append(lines, "")
+	optional("URI: ", p.URI)
+	lines = append(lines, "Version: "+p.Version)
+	optional("Chain ID: ", p.ChainID)
+	lines = append(lines, "Nonce: "+p.Nonce, "Issued At: "+p.IssuedAt, "Expiration Time: "+p.ExpirationTime)
+	optional("Not Before: ", p.InvalidBefore)
+	if p.Resources != nil {
+		lines = append(lines, "Resources:")
+	}
+	for _, resource := range p.Resources {
+		lines = append(lines, "- "+resource)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// chain is the chain that the payload names, if any. Clients write 0 for none.
+func (p ThirdwebPayload) chain() string {
+	if p.ChainID == "0" {
+		return ""
+	}
+	return p.ChainID
+}
+
+// checkForm makes sure that the text can be read only as this payload, and
+// that it is none of the texts that this server issues for other purposes.
+func (p ThirdwebPayload) checkForm() error {
+	fields := []string{p.Domain, p.Address, p.ChainID, p.Nonce, p.ExpirationTime, p.Statement, p.URI, p.Version, p.IssuedAt, p.InvalidBefore}
+	for _, field := range slices.Concat(fields, p.Resources) {
+		// The text holds the field untrimmed, so a line break at either end counts.
+		if clean, err := cleanLine("", field, maxThirdwebFieldLength); err != nil || clean != strings.Trim(field, " ") {
+			return Refuse(BadInput, "each field of the payload must be one line of text, of at most %d characters", maxThirdwebFieldLength)
+		}
+	}
+	if p.Domain == "" || p.Address == "" || p.Nonce == "" {
+		return Refuse(BadInput, "the payload needs a domain, an address and a nonce; send it as it was signed, beside its signature")
+	}
+	// A challenge or a manager change has v4's layout, but never a Not Before
+	// line, which every v4 and v5 client writes.
+	if !p.from2022() && p.InvalidBefore == "" {
+		return Refuse(BadInput, "the payload has no invalid_before, so it was not made for thirdweb Auth; get one from the payload route")
+	}
+	return nil
+}
+
+// checkTimes refuses a payload that is not valid now, or for longer than maxLife.
+func (p ThirdwebPayload) checkTimes(now time.Time, maxLife time.Duration) error {
+	expires, err := parseISOTime("the payload's expiration_time", p.ExpirationTime)
+	switch {
+	case err != nil:
+		return err
+	case now.After(expires):
+		return Refuse(ExpiredChallenge, "this payload has expired; sign a new one")
+	case expires.After(now.Add(maxLife + clockSkew)):
+		return Refuse(BadInput, "this payload lives too long; sign one that expires within %v", maxLife)
+	case p.from2022():
+		return nil
+	}
+	if _, err := parseISOTime("the payload's issued_at", p.IssuedAt); err != nil {
+		return err
+	}
+	starts, err := parseISOTime("the payload's invalid_before", p.InvalidBefore)
+	if err == nil && now.Before(starts) {
+		return Refuse(BadInput, "this payload is not valid yet; send it after its invalid_before")
+	}
+	return err
+}
+
+// parseISOTime reads a time that a client wrote, or returns BadInput.
+func parseISOTime(what, text string) (time.Time, error) {
+	t, err := time.Parse(time.RFC3339, strings.TrimSpace(text))
+	if err != nil {
+		return t, Refuse(BadInput, "%s must be a time such as 2030-01-31T12:00:00.000Z", what)
+	}
+	return t.UTC(), nil
+}
+
+// ThirdwebTerms is what a backend requires of a payload, beyond the app's own
+// rules. An empty field requires nothing.
+type ThirdwebTerms struct {
+	Domain, ChainID, Statement, URI string
+	Resources                       []string
+}
+
+func (terms ThirdwebTerms) check(p ThirdwebPayload) error {
+	for _, term := range []struct{ name, want, have string }{
+		{"domain", strings.ToLower(terms.Domain), strings.ToLower(p.Domain)},
+		{"chain", terms.ChainID, p.ChainID},
+		{"statement", terms.Statement, p.Statement},
+		{"uri", terms.URI, p.URI},
+	} {
+		if term.want != "" && term.want != term.have {
+			return Refuse(Forbidden, "the payload's %s is not the one required", term.name)
+		}
+	}
+	for _, resource := range terms.Resources {
+		if !slices.Contains(p.Resources, resource) {
+			return Refuse(Forbidden, "the payload lacks a required resource")
+		}
+	}
+	return nil
+}
