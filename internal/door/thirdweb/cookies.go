@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// tokenCookie is followed by "_" and a wallet's address, but for thirdweb's first servers.
-	tokenCookie  = "thirdweb_auth_token"
+	// tokenCookie is followed by "_" and a wallet's address, except in thirdweb's first servers.
+	tokenCookie  = "thirdweb_auth_token" //nolint:gosec // a name, not a secret
 	activeCookie = "thirdweb_auth_active_account"
 )
 
@@ -42,7 +42,7 @@ func (c call) cookie(name string) string {
 // Partitioned then ties the cookie to the app's site, and lets it pass where
 // third-party cookies are blocked.
 func (c call) setCookie(name, value string, life time.Duration) {
-	http.SetCookie(c.w, &http.Cookie{
+	http.SetCookie(c.w, &http.Cookie{ //nolint:gosec // SameSite=None is made safe by Partitioned and the check of Origin
 		Name: name, Value: value, Path: c.cookiePath(), MaxAge: cmp.Or(int(math.Ceil(life.Seconds())), -1),
 		HttpOnly: true, Secure: true, SameSite: http.SameSiteNoneMode, Partitioned: true,
 	})

@@ -59,7 +59,9 @@ func (s site) with(header, value string) site {
 
 func (s site) post(route string, body any) testkit.Reply { return s.Do(http.MethodPost, route, body) }
 
-func (s site) in(d time.Duration) string { return s.server.Clock.Now().Add(d).UTC().Format(time.RFC3339) }
+func (s site) in(d time.Duration) string {
+	return s.server.Clock.Now().Add(d).UTC().Format(time.RFC3339)
+}
 
 // payload returns one that a v4 client might make.
 func (s site) payload(key evm.Key) auth.ThirdwebPayload {

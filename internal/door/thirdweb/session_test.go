@@ -118,3 +118,12 @@ func TestTheAppsEndpointDecides(t *testing.T) {
 		require.Equal(t, step.status, s.post("login", body).Status, step.answer)
 	}
 }
+
+func TestANewIssuerKeySignsUsersOut(t *testing.T) {
+	s, key, issuer := start(t), evm.NewKey(), evm.NewKey()
+	old := s.login(key)
+	_, _, err := s.server.Core.AsOperator().Update(t.Context(), s.app.Address, importing(issuer))
+	require.NoError(t, err)
+	require.Empty(t, s.bearing(old).user())
+	require.Equal(t, issuer.Address(), testkit.Claims(s.login(key)).Get("iss").String())
+}

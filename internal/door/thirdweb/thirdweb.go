@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
+	"regexp"
 	"time"
 
 	"github.com/rs/cors"
@@ -24,6 +25,8 @@ type Settings struct {
 	MaxPayloadTTL time.Duration `name:"max-payload-ttl" default:"1h" help:"How far ahead a payload may expire."`
 	CookiePath    string        `placeholder:"PATH" help:"The cookies' path; / lets a backend on this host read them. Default: /thirdweb/<app>."`
 }
+
+var cookiePathForm = regexp.MustCompile(`^(/[\w/.~%-]*)?$`)
 
 // withCookies is shown only requests that come from one of the app's origins.
 var withCookies = cors.New(cors.Options{
@@ -58,7 +61,7 @@ type route struct {
 
 // Mount adds this door's routes.
 func Mount(env door.Env, settings Settings) error {
-	if path := settings.CookiePath; path != "" && (path[0] != '/' || (&http.Cookie{Name: activeCookie, Path: path}).Valid() != nil) {
+	if !cookiePathForm.MatchString(settings.CookiePath) {
 		return errors.New("--thirdweb-cookie-path: write a path that starts with /")
 	}
 	s := &server{env, settings, env.Core.Thirdweb(auth.ThirdwebLimits{
