@@ -71,7 +71,8 @@ func TestCostlyQueriesAreRefusedBeforeAnyWrite(t *testing.T) {
 	for query, phrase := range map[string]string{
 		"mutation {" + aliased.String() + "}":                                                      "aliases",
 		"{ __schema { types {" + strings.Repeat("ofType {", 30) + "name" + strings.Repeat("}", 33): "deeper",
-		"{ health } " + bomb.String() + "fragment F60 on __Type { name }":                          "more than 500 fields",
+		"{ health } " + bomb.String() + "fragment F60 on __Type { name }":                          "the query selects",
+		"{" + strings.Repeat("health ", 33) + "}":                                                  "more than 32 times",
 		"{ ...A } fragment A on Query { ...A }":                                                    "cycle",
 	} {
 		reply := s.Do("POST", "/graphql", object{"query": query})

@@ -1,11 +1,11 @@
 package graph
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"strconv"
 
-	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/handler/lru"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -16,8 +16,8 @@ import (
 type QueryLimits struct {
 	MaxQueryTokens     int `default:"4000" help:"Most lexical tokens in a GraphQL document."`
 	MaxQueryDepth      int `default:"20" help:"Deepest nesting of GraphQL fields."`
-	MaxQueryComplexity int `default:"500" help:"Most fields in a GraphQL operation, with its fragments written out."`
-	MaxQueryAliases    int `default:"20" help:"Most aliases in a GraphQL operation."`
+	MaxQueryComplexity int `default:"500" help:"Most fields in a GraphQL document, with its fragments written out."`
+	MaxQueryAliases    int `default:"20" help:"Most aliases in a GraphQL document."`
 }
 
 // check runs before validation, parts of which take more than linear time.
@@ -29,13 +29,16 @@ func (l QueryLimits) check(query string) *gqlerror.Error {
 		}
 		return gqlerror.Errorf("the query is longer than %d tokens; split it", l.MaxQueryTokens)
 	}
-	for _, operation := range doc.Operations {
-		if err := (&shape{QueryLimits: l, doc: doc}).walk(operation.SelectionSet, 1); err != nil {
+	operations := &shape{QueryLimits: l, doc: doc, repeats: map[string]int{}}
+	for i, operation := range doc.Operations {
+		if err := operations.walk(operation.SelectionSet, strconv.Itoa(i), 1); err != nil {
 			return err
 		}
 	}
-	for _, fragment := range doc.Fragments {
-		if err := (&shape{QueryLimits: l, doc: doc}).walk(fragment.SelectionSet, 1); err != nil {
+	// Validation also walks the fragments that no operation uses.
+	fragments := &shape{QueryLimits: l, doc: doc, repeats: map[string]int{}}
+	for i, fragment := range doc.Fragments {
+		if err := fragments.walk(fragment.SelectionSet, strconv.Itoa(i), 1); err != nil {
 			return err
 		}
 	}
@@ -48,16 +51,24 @@ type shape struct {
 	QueryLimits
 	doc                 *ast.QueryDocument
 	selections, aliases int
+	// repeats counts the selections of each place in the response.
+	repeats map[string]int
 }
 
-func (s *shape) walk(set ast.SelectionSet, depth int) *gqlerror.Error {
+// maxRepeats bounds a number that validation compares pairwise.
+const maxRepeats = 32
+
+func (s *shape) walk(set ast.SelectionSet, path string, depth int) *gqlerror.Error {
 	for _, selection := range set {
 		s.selections++
 		var inner ast.SelectionSet
-		innerDepth := depth
+		innerPath, innerDepth := path, depth
 		switch selection := selection.(type) {
 		case *ast.Field:
-			inner, innerDepth = selection.SelectionSet, depth+1
+			inner, innerPath, innerDepth = selection.SelectionSet, fmt.Sprintf("%s.%.64s", path, selection.Alias), depth+1
+			if s.repeats[innerPath]++; s.repeats[innerPath] > maxRepeats {
+				return gqlerror.Errorf("the query selects one field more than %d times; ask for it once", maxRepeats)
+			}
 			if selection.Alias != selection.Name {
 				s.aliases++
 			}
@@ -76,34 +87,11 @@ func (s *shape) walk(set ast.SelectionSet, depth int) *gqlerror.Error {
 		case s.selections > s.MaxQueryComplexity:
 			return gqlerror.Errorf("the query selects more than %d fields, or its fragments form a cycle; ask for less", s.MaxQueryComplexity)
 		}
-		if err := s.walk(inner, innerDepth); err != nil {
+		if err := s.walk(inner, innerPath, innerDepth); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// takeOperations counts every root field before any runs, so that aliases buy
-// nothing. The first was counted with the request.
-func (h *handler) takeOperations(ctx context.Context, operation *graphql.OperationContext) error {
-	var challenges, proofs, refreshes int
-	fields := graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Query", "Mutation"})
-	for _, field := range fields {
-		switch field.Name {
-		case "challenge", "stacksChallenge", "addAccountManager", "updateAccountManager":
-			challenges++
-		case "authenticate", "stacksAuthenticate", "confirmAccountChange", "switchAccount":
-			proofs++
-		case "refresh", "refreshAuthentication":
-			refreshes++
-		}
-	}
-	return cmp.Or(
-		h.env.Requests.Take(ctx, max(len(fields)-1, 0)),
-		h.env.Challenges.Take(ctx, challenges),
-		h.env.Proofs.Take(ctx, proofs),
-		h.env.Refreshes.Take(ctx, refreshes),
-	)
 }
 
 const (

@@ -29,7 +29,7 @@ type appFlags struct {
 	Sponsored     *bool    `env:"-" negatable:"" help:"Mark the app's sessions as sponsored."`
 	ClientID      *string  `env:"-" help:"An OAuth client id to use in place of the address."`
 	Confidential  *bool    `env:"-" negatable:"" help:"Make a new OAuth client secret, and print it once."`
-	IssuerKeyFile string   `env:"-" placeholder:"PATH" help:"Import the app's own key, which signs its thirdweb tokens, from a file of 64 hex digits."`
+	IssuerKeyFile string   `env:"-" placeholder:"PATH" help:"Import the app's own key, which signs for it at the thirdweb and Verida doors, from a file of 64 hex digits."`
 }
 
 func (f appFlags) settings() (auth.AppSettings, error) {

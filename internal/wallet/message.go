@@ -20,6 +20,9 @@ type Message struct {
 
 // Layout writes m in the layout of EIP-4361, which the other families borrow.
 // kind completes "sign in with your ... account".
+//
+// It must never have a "Not Before" line: that is how the thirdweb door tells
+// its own payloads from these texts.
 func (m Message) Layout(kind, version, chainID string) string {
 	return strings.Join([]string{
 		m.Domain + " wants you to sign in with your " + kind + " account:",

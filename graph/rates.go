@@ -1,0 +1,31 @@
+package graph
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/99designs/gqlgen/graphql"
+)
+
+// takeOperations counts every root field before any runs, so that aliases buy
+// nothing. The first was counted with the request.
+func (h *handler) takeOperations(ctx context.Context, operation *graphql.OperationContext) error {
+	var challenges, proofs, refreshes int
+	fields := graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Query", "Mutation"})
+	for _, field := range fields {
+		switch field.Name {
+		case "challenge", "stacksChallenge", "addAccountManager", "updateAccountManager":
+			challenges++
+		case "authenticate", "stacksAuthenticate", "confirmAccountChange", "switchAccount":
+			proofs++
+		case "refresh", "refreshAuthentication":
+			refreshes++
+		}
+	}
+	return cmp.Or(
+		h.env.Requests.Take(ctx, max(len(fields)-1, 0)),
+		h.env.Challenges.Take(ctx, challenges),
+		h.env.Proofs.Take(ctx, proofs),
+		h.env.Refreshes.Take(ctx, refreshes),
+	)
+}
