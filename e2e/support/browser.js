@@ -1,5 +1,7 @@
+import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { chromium } from 'playwright-core';
 import { atEnd, skipWithout } from './server.js';
 
@@ -24,6 +26,31 @@ export async function newPage(contextOptions) {
     return browser;
   });
   const context = await (await launched).newContext(contextOptions);
-  context.setDefaultTimeout(60_000);
+  context.setDefaultTimeout(15_000);
   return context.newPage();
+}
+
+/** Returns a list that collects the page's uncaught errors and breaches of its content policy. */
+export function watchErrors(page) {
+  const errors = [];
+  page.on('pageerror', (error) => errors.push(error.message));
+  page.on('console', (message) => {
+    if (message.text().includes('Content Security Policy')) errors.push(message.text());
+  });
+  return errors;
+}
+
+/**
+ * Waits for a text, and checks that the page then fits a small phone. With
+ * SCREENSHOTS set, it saves the state in e2e/screenshots: wide and light, narrow and dark.
+ */
+export async function expectState(page, name, text) {
+  await page.getByText(text).filter({ visible: true }).first().waitFor();
+  for (const [look, width, colorScheme] of [['phone', 360, 'dark'], ['wide', 820, 'light']]) {
+    await page.setViewportSize({ width, height: 720 });
+    assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= window.innerWidth), `${name} is too wide for ${width}px`);
+    if (!process.env.SCREENSHOTS) continue;
+    await page.emulateMedia({ colorScheme });
+    await page.screenshot({ path: fileURLToPath(new URL(`../screenshots/${name}-${look}.png`, import.meta.url)), fullPage: true });
+  }
 }

@@ -14,12 +14,7 @@ import (
 	"github.com/walletauth/walletauth/internal/wallet/evm"
 )
 
-// PlaygroundApp is the address of the app that exists in development only. It
-// is the one that Lens's examples use.
-const PlaygroundApp = "0xC75A89145d765c396fd75CbD16380Eb184Bd2ca7"
-
 const (
-	playgroundName = "Playground"
 	// appStaleness bounds how long a change made by another process goes unseen.
 	appStaleness  = time.Second
 	maxCachedApps = 1024
@@ -83,14 +78,14 @@ func IsClientSecret(app App, secret string) bool {
 }
 
 func (s *Service) findApp(ctx context.Context, key store.AppKey, value, typed string) (App, error) {
-	if p := s.playground; p != nil && (value == p.Address || (key == store.AppByFoldedName && value == p.FoldedName)) {
-		return *p, nil
+	if s.playground != nil && namesBuiltIn(key, value, PlaygroundApp, playgroundName) {
+		return *s.playground, nil
 	}
 	cacheKey, now := string(key)+" "+value, s.cfg.Now()
 	if cached, ok := s.apps.Get(cacheKey); ok && now.Sub(cached.readAt).Abs() < appStaleness {
 		return cached.App, nil
 	}
-	app, err := s.db.App(ctx, key, value)
+	app, err := s.loadApp(ctx, key, value)
 	if err != nil {
 		return App{}, ifNotFound(err, unknownApp(typed)) // not cached, so that a new app works at once
 	}
@@ -98,20 +93,13 @@ func (s *Service) findApp(ctx context.Context, key store.AppKey, value, typed st
 	return app, nil
 }
 
-func unknownApp(typed string) error {
-	return &Error{BadInput, fmt.Sprintf("there is no app %.70q; create one with createApp or `walletauth app create`", typed), ErrUnknownApp}
+func (s *Service) loadApp(ctx context.Context, key store.AppKey, value string) (App, error) {
+	if namesBuiltIn(key, value, HomeApp, homeName) {
+		return s.newHomeApp()
+	}
+	return s.db.App(ctx, key, value)
 }
 
-// newPlaygroundApp builds the app in memory, so that the same database has no
-// such app in production.
-func (s *Service) newPlaygroundApp() (App, error) {
-	app := App{
-		Address: PlaygroundApp, ClientID: PlaygroundApp, Name: playgroundName, FoldedName: foldName(playgroundName),
-		Origins: []string{s.cfg.Issuer}, CreatedAt: s.Now(),
-	}
-	key, err := evm.KeyFromBytes(s.vault.Derive("playground issuer key"))
-	if err == nil {
-		s.setIssuerKey(&app, key)
-	}
-	return app, err
+func unknownApp(typed string) error {
+	return &Error{BadInput, fmt.Sprintf("there is no app %.70q; create one with createApp or `walletauth app create`", typed), ErrUnknownApp}
 }

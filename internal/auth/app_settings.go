@@ -47,8 +47,8 @@ func (s *Service) applySettings(app *App, settings AppSettings) (clientSecret st
 		}
 		app.FoldedName = foldName(app.Name)
 	}
-	if app.FoldedName == "" || app.FoldedName == foldName(playgroundName) {
-		return "", Refuse(BadInput, "give the app a name, other than %q, which is the built-in app's", playgroundName)
+	if app.FoldedName == "" || app.FoldedName == foldName(playgroundName) || app.FoldedName == foldName(homeName) {
+		return "", Refuse(BadInput, "give the app a name, other than %q and %q, which the built-in apps have", playgroundName, homeName)
 	}
 	if app.Origins, err = cleanList("origins", app.Origins, settings.Origins, origin.ParsePattern); err != nil {
 		return "", err

@@ -30,10 +30,12 @@ func welcome(s *server.Server) string {
 		mode = "development"
 	}
 	text := fmt.Sprintf("walletauth %s is listening on %s, in %s mode.\n\n", version(), s.Addr(), mode)
+	text += row("  Sign-in page", issuer+"/")
 	text += row("  GraphQL", issuer+"/graphql")
 	if s.Config.ServesPlayground() {
 		text += row("  Playground", issuer+"/playground")
 	}
+	text += row("  OIDC discovery", issuer+"/.well-known/openid-configuration")
 	text += row("  JWKS", issuer+"/.well-known/jwks.json")
 	if s.MetricsAddr() != nil {
 		text += row("  Metrics", fmt.Sprintf("http://%s/metrics", s.MetricsAddr()))

@@ -1,10 +1,123 @@
-// Package web serves the pages that people see.
+// Package web serves the pages that people see, and the calls that their
+// scripts make. Doors use it to show a page or to hand a browser over.
 package web
 
-import "github.com/walletauth/walletauth/internal/door"
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"time"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/door"
+	"github.com/walletauth/walletauth/internal/limit"
+)
+
+//go:embed pages static/*.js static/*.css static/*.svg static/wallets/*.js
+var files embed.FS
 
 // Settings is the pages' flags.
 type Settings struct{}
 
+type site struct {
+	env  door.Env
+	core *auth.Service
+}
+
 // Mount adds the pages.
-func Mount(door.Env, Settings) error { return nil }
+func Mount(env door.Env, _ Settings) error {
+	s := &site{env: env, core: env.Core}
+	s.page("/{$}", "Cannot show this page", s.home)
+	s.page("/app-names/{app}", "Unknown app", s.appName)
+
+	s.page(signInPath+"{id}", "This sign-in cannot go on", s.signIn)
+	s.call(signInPath+"{id}/accounts", env.Requests, s.held, s.accounts)
+	s.call(signInPath+"{id}/challenge", env.Challenges, s.held, s.challenge)
+	s.call(signInPath+"{id}/approve", env.Proofs, s.held, s.approve)
+	s.call(signInPath+"{id}/cancel", env.Requests, s.held, s.cancel)
+
+	return fs.WalkDir(files, "static", s.mountFile)
+}
+
+// page adds a page. title heads the one that is shown if it fails.
+func (s *site) page(pattern, title string, show func(http.ResponseWriter, *http.Request) error) {
+	s.env.Routes.HandleFunc("GET "+pattern, func(w http.ResponseWriter, r *http.Request) {
+		err := s.env.Requests.Take(r.Context(), 1)
+		if err == nil {
+			err = show(w, r)
+		}
+		if err != nil {
+			Fail(w, r, s.core, title, err)
+		}
+	})
+}
+
+type (
+	// opener finds the request that a call is about, if the caller may answer it.
+	opener func(*http.Request) (auth.Pending, error)
+	// action does a call's work, and returns its reply.
+	action func(*http.Request, auth.Pending) (any, error)
+)
+
+var sameOrigin = http.NewCrossOriginProtection()
+
+// call adds a route for the pages' own scripts, which no other site may use.
+func (s *site) call(pattern string, limiter *limit.Limiter, open opener, act action) {
+	run := func(r *http.Request) (any, error) {
+		if err := limiter.Take(r.Context(), 1); err != nil {
+			return nil, err
+		}
+		if sameOrigin.Check(r) != nil {
+			return nil, auth.Refuse(auth.Forbidden, "only this server's own pages may call this")
+		}
+		pending, err := open(r)
+		if err != nil {
+			return nil, err
+		}
+		return act(r, pending)
+	}
+	s.env.Routes.HandleFunc("POST "+pattern, func(w http.ResponseWriter, r *http.Request) {
+		reply, err := run(r)
+		if err != nil {
+			failJSON(w, s.core.Explain(r.Context(), err))
+			return
+		}
+		door.WriteJSON(w, http.StatusOK, reply)
+	})
+}
+
+// mountFile serves a file that browsers check at each use, so that no page runs
+// with an older release's script.
+func (s *site) mountFile(path string, entry fs.DirEntry, err error) error {
+	if err != nil || entry.IsDir() {
+		return err
+	}
+	content, err := files.ReadFile(path)
+	etag := fmt.Sprintf(`"%.12x"`, sha256.Sum256(content))
+	s.page("/"+path, "Cannot load this file", func(w http.ResponseWriter, r *http.Request) error {
+		w.Header().Set("Cache-Control", "no-cache")
+		w.Header().Set("ETag", etag)
+		http.ServeContent(w, r, path, time.Time{}, bytes.NewReader(content))
+		return nil
+	})
+	return err
+}
+
+func (s *site) home(w http.ResponseWriter, _ *http.Request) error {
+	page := NewPage(s.core, "home", "Your sessions")
+	page.Data = auth.HomeApp
+	page.Render(w, http.StatusOK)
+	return nil
+}
+
+// appName lets the sessions page name an app. The hosted page shows anyone as much.
+func (s *site) appName(w http.ResponseWriter, r *http.Request) error {
+	app, err := s.core.App(r.Context(), r.PathValue("app"))
+	if err == nil {
+		door.WriteJSON(w, http.StatusOK, map[string]string{"name": app.Name})
+	}
+	return err
+}

@@ -1,0 +1,143 @@
+import assert from 'node:assert/strict';
+import { before, describe, test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
+import { expectState, newPage, skipWithoutChromium, watchErrors } from './support/browser.js';
+import { installWallet, newKey } from './support/extensions.js';
+import { newApp } from './support/oidc.js';
+import { APP, bearer, serve, startServer } from './support/server.js';
+
+const press = (page, name) => page.getByRole('button', { name }).click();
+
+describe('the hosted page', { skip: skipWithoutChromium() }, () => {
+  let server, app;
+  before(async () => {
+    server = await startServer();
+    app = await newApp(server, 'Team Wiki');
+  });
+
+  test('lists every wallet by name, and recovers when the user declines or goes back', async () => {
+    const page = await newPage();
+    const wallets = [];
+    for (const family of Object.keys(newKey)) wallets.push(await installWallet(page, family));
+    const finish = await app.begin(page);
+    for (const { name } of wallets) await page.getByRole('button', { name }).waitFor();
+    await expectState(page, 'wallets', `You will continue to ${new URL(app.callback).origin}`);
+
+    const [ethereum, polkadot] = wallets;
+    ethereum.answer = () => new Promise(() => {});
+    await ethereum.click();
+    await expectState(page, 'waiting', 'Read the message in your wallet');
+    await press(page, 'Back');
+    polkadot.answer = () => false;
+    await polkadot.click();
+    await expectState(page, 'declined', 'You declined in your wallet');
+
+    ethereum.answer = () => true;
+    await ethereum.click();
+    assert.equal((await finish()).claims().sub, ethereum.address);
+  });
+
+  test('asks which address and which account, by keyboard alone', async () => {
+    const keys = [newKey.Ethereum(), newKey.Ethereum()];
+    const { accessToken } = await server.signIn({ onboardingUser: { app: APP, wallet: keys[1].address } }, keys[1].sign);
+    const { createAccount } = await server.graphql('mutation { createAccount(request: { username: { localName: "design-team" } }) { address } }', {}, bearer(accessToken));
+    const page = await newPage();
+    await installWallet(page, 'Ethereum', keys);
+    const finish = await app.begin(page);
+    const type = async (...names) => { for (const name of names) await page.keyboard.press(name); };
+
+    await page.getByRole('button', { name: 'Ember' }).waitFor();
+    await type('Tab', 'Enter');
+    await expectState(page, 'addresses', 'Choose an address');
+    await type('Tab', 'Tab', 'Enter');
+    await expectState(page, 'accounts', 'design-team');
+    await type('Tab', 'Tab', 'Enter');
+    const { sub, act } = (await finish()).claims();
+    assert.deepEqual([sub, act.sub], [keys[1].address, createAccount.address]);
+  });
+
+  test('says what to do with no wallet, keeps a name as text, and can be cancelled', async () => {
+    const name = `<img src=x onerror=alert(1)> ${'W'.repeat(60)}`;
+    const odd = await newApp(server, name);
+    const page = await newPage();
+    const finish = await odd.begin(page);
+    await expectState(page, 'no-wallet', 'No wallet found in this browser');
+    assert.equal(await page.locator('h1').textContent(), `Sign in to ${name}`);
+    await press(page, 'Cancel');
+    await assert.rejects(finish(), { error: 'access_denied' });
+  });
+
+  test('works in two tabs at once, but in no other browser and in no frame', async () => {
+    const page = await newPage();
+    const wallet = await installWallet(page, 'Solana');
+    const tab = await page.context().newPage();
+    const [finish, finishTab] = await Promise.all([app.begin(page), app.begin(tab)]);
+
+    const stranger = await newPage();
+    await stranger.goto(page.url());
+    await expectState(stranger, 'other-browser', 'began in another browser');
+    await stranger.goto(await serve((_, response) => response.setHeader('content-type', 'text/html').end(`<iframe src="${server.url}/"></iframe>`)));
+    assert.equal(await stranger.frames()[1].locator('#stage').count(), 0);
+    await stranger.goto(`${server.url}/oauth/authorize?client_id=${app.clientId}&redirect_uri=http://localhost/elsewhere`);
+    await expectState(stranger, 'bad-redirect', 'is not registered');
+
+    await wallet.click(page);
+    await wallet.click(tab);
+    assert.notEqual((await finish()).claims().sid, (await finishTab()).claims().sid);
+  });
+
+  test('says when the request has expired', async () => {
+    const brief = await newApp(await startServer({ flags: ['--authorization-ttl=1s'] }), 'Team Wiki');
+    const page = await newPage();
+    await brief.begin(page);
+    await setTimeout(1000);
+    // On a slow machine it has expired before the page loads.
+    if (await page.locator('#stage').count()) await press(page, 'Throwaway wallet');
+    await expectState(page, 'expired', 'go back to the app and start again');
+  });
+});
+
+describe('the page at /', { skip: skipWithoutChromium() }, () => {
+  test('signs a newcomer in with a throwaway wallet, which the browser keeps', async () => {
+    const server = await startServer({ flags: ['--access-token-ttl=20s'] }); // so short that the page refreshes at each call
+    const page = await newPage();
+    const errors = watchErrors(page);
+    await page.goto(server.direct);
+    await page.waitForURL(`${server.url}/`);
+    await expectState(page, 'home', 'No wallet found');
+    const signIn = async () => {
+      await press(page, 'Throwaway wallet');
+      await page.getByText('This session').waitFor();
+      return JSON.parse(await page.locator('pre').textContent());
+    };
+    const first = await signIn();
+    assert.match(first.chain, /^solana:/);
+    await page.reload();
+    await page.getByRole('button', { name: 'Sign out', exact: true }).click();
+    assert.equal((await signIn()).sub, first.sub);
+    assert.equal(await page.getByRole('listitem').count(), 1);
+
+    await server.run('session', 'revoke', `--signer=${first.sub}`);
+    await page.reload();
+    await page.getByText('Your session has ended').waitFor();
+    assert.deepEqual(errors, []);
+  });
+
+  test('lists and revokes sessions in production, with no throwaway wallet', async () => {
+    const issuer = 'https://auth.example.com';
+    const server = await startServer({ flags: [`--issuer=${issuer}`, `--secret=${'s'.repeat(32)}`] });
+    const { address: app } = await server.run('app', 'create', '--name=<b>Shop</b>', '--origin=http://localhost:3000', `--secret=${'s'.repeat(32)}`);
+    const key = newKey.Ethereum();
+    const other = await server.signIn({ wallet: { app, address: key.address } }, key.sign);
+
+    const page = await newPage();
+    const wallet = await installWallet(page, 'Ethereum', [key]);
+    await page.goto(server.direct);
+    await page.getByRole('button', { name: wallet.name }).waitFor();
+    assert.equal(await page.getByText('Throwaway').count(), 0);
+    await wallet.click();
+    await page.getByRole('listitem').filter({ hasText: '<b>Shop</b>' }).getByRole('button', { name: 'Revoke' }).click();
+    await page.getByText('Ended 1 session.').waitFor();
+    assert.equal((await server.refresh(other.refreshToken)).__typename, 'ForbiddenError');
+  });
+});

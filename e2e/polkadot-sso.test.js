@@ -1,0 +1,57 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { expectState, newPage, skipWithoutChromium, watchErrors } from './support/browser.js';
+import { installWallet, newKey } from './support/extensions.js';
+import { bearer, eachEngine, serve, startServer } from './support/server.js';
+
+async function setUp(engine) {
+  const server = await startServer({ engine });
+  const redirect_uri = `${await serve((_, response) => response.end('Back at the app'))}/callback`;
+  const { clientSecret } = await server.run('app', 'create', '--name=Demo', '--client-id=demo', `--redirect-uri=${redirect_uri}`, '--confidential');
+  const api = `${server.url}/api/auth`;
+  const token = async (grant) => (await fetch(`${api}/token`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ client_id: 'demo', client_secret: clientSecret, ...grant }),
+  })).json();
+  const redeem = (url) => token({ grant_type: 'authorization_code', code: new URL(url).searchParams.get('code'), redirect_uri });
+  return { api, token, redeem, redirect_uri };
+}
+
+eachEngine('Polkadot SSO', (engine) => {
+  test("the guide's six steps work with an sr25519 key, and then refresh and logout", async () => {
+    const { api, token, redeem } = await setUp(engine);
+    const { address, sign } = newKey.Polkadot();
+
+    const html = await (await fetch(`${api}/challenge?${new URLSearchParams({ client_id: 'demo', address, chain: 'westend' })}`)).text();
+    const { message, challengeId, codeVerifier, state } = JSON.parse(html.match(/window\.CHALLENGE_DATA = (\{.*?\});/)[1]);
+
+    const proof = new URLSearchParams({ signature: sign(message), challenge_id: challengeId, address, code_verifier: codeVerifier, state });
+    const returned = (await fetch(`${api}/verify?${proof}`, { redirect: 'manual' })).headers.get('location');
+    assert.equal(new URL(returned).searchParams.get('state'), state);
+
+    const first = await redeem(returned);
+    assert.deepEqual([first.token_type, first.expires_in], ['Bearer', 900]);
+    const session = await (await fetch(`${api}/session`, { headers: bearer(first.access_token) })).json();
+    assert.deepEqual(session.user, { address, chain: 'westend', wallet: 'polkadot-js' });
+
+    const { access_token, refresh_token } = await token({ grant_type: 'refresh_token', refresh_token: first.refresh_token });
+    assert.equal((await fetch(`${api}/logout`, { method: 'POST', headers: bearer(access_token) })).status, 200);
+    assert.equal((await token({ grant_type: 'refresh_token', refresh_token })).error, 'invalid_grant');
+  });
+});
+
+test("Polkadot SSO's pages sign with the extension, with or without an address", { skip: skipWithoutChromium() }, async () => {
+  const { api, redeem, redirect_uri } = await setUp();
+  const page = await newPage();
+  const errors = watchErrors(page);
+  const wallet = await installWallet(page, 'Polkadot');
+  for (const address of [wallet.address, '']) {
+    await page.goto(`${api}/challenge?client_id=demo&address=${address}`);
+    if (address) await expectState(page, 'polkadot-sso', wallet.name);
+    await wallet.click();
+    await page.waitForURL(`${redirect_uri}?*`);
+    assert.ok((await redeem(page.url())).access_token);
+  }
+  assert.deepEqual(errors, []);
+});

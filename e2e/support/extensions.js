@@ -1,0 +1,92 @@
+// Stand-ins for wallet extensions. Each speaks its family's interface in the
+// page, and signs in Node with that family's own library.
+import { randomBytes } from 'node:crypto';
+import { Keyring } from '@polkadot/keyring';
+import { u8aToHex, u8aWrapBytes } from '@polkadot/util';
+import { base58Encode, cryptoWaitReady } from '@polkadot/util-crypto';
+import { hashMessage } from '@stacks/encryption';
+import { getAddressFromPrivateKey, signMessageHashRsv } from '@stacks/transactions';
+import nacl from 'tweetnacl';
+import { newWallet } from './chain.js';
+
+await cryptoWaitReady();
+
+/** Makes a random key of each family: its `address`, and `sign(text)`. */
+export const newKey = {
+  Ethereum: newWallet,
+  Polkadot() {
+    const pair = new Keyring({ type: 'sr25519' }).addFromSeed(randomBytes(32));
+    return { address: pair.address, sign: (text) => u8aToHex(pair.sign(u8aWrapBytes(text))) };
+  },
+  Solana() {
+    const { publicKey, secretKey } = nacl.sign.keyPair();
+    return { address: base58Encode(publicKey), sign: (text) => [...nacl.sign.detached(new TextEncoder().encode(text), secretKey)] };
+  },
+  Stacks() {
+    const privateKey = `${randomBytes(32).toString('hex')}01`;
+    return {
+      address: getAddressFromPrivateKey(privateKey, 'mainnet'),
+      sign: (text) => signMessageHashRsv({ messageHash: Buffer.from(hashMessage(text)).toString('hex'), privateKey }),
+    };
+  },
+};
+
+/** These run in the page, where `window[signer]` signs, or returns null to decline. */
+const extensions = {
+  Ethereum: ({ name, icon, addresses, signer }) => {
+    const provider = {
+      async request({ method, params }) {
+        if (method === 'eth_requestAccounts') return addresses.map((address) => address.toLowerCase());
+        const text = new TextDecoder().decode(Uint8Array.from(params[0].slice(2).match(/../g), (byte) => parseInt(byte, 16)));
+        return await window[signer](params[1], text) ?? Promise.reject({ code: 4001, message: 'No.' });
+      },
+    };
+    window.addEventListener('eip6963:requestProvider', () => {
+      window.dispatchEvent(new CustomEvent('eip6963:announceProvider', { detail: { info: { name, icon }, provider } }));
+    });
+  },
+  Polkadot: ({ name, addresses, signer }) => {
+    const enable = async () => ({
+      accounts: { get: async () => addresses.map((address, i) => ({ address, name: `Account ${i + 1}`, type: 'sr25519' })) },
+      signer: { signRaw: async ({ address, data }) => ({ signature: await window[signer](address, data) ?? await Promise.reject(new Error('Cancelled')) }) },
+    });
+    // Real ones arrive after the page's scripts have run.
+    window.addEventListener('load', () => { (window.injectedWeb3 ??= {})[name.toLowerCase()] = { enable }; });
+  },
+  Solana: ({ name, icon, addresses, signer }) => {
+    const signMessage = async ({ account, message }) => [{ signature: Uint8Array.from(await window[signer](account.address, new TextDecoder().decode(message))) }];
+    const connect = async () => ({ accounts: addresses.map((address) => ({ address, chains: ['solana:mainnet'] })) });
+    window.addEventListener('wallet-standard:app-ready', ({ detail }) => {
+      detail.register({ name, icon, features: { 'standard:connect': { connect }, 'solana:signMessage': { signMessage } } });
+    });
+  },
+  Stacks: ({ name, icon, addresses, signer }) => {
+    window.wbip_providers = [{ id: 'TestProviders.Stacks', name, icon, methods: ['getAddresses', 'stx_signMessage'] }];
+    const request = async (method, params) => ({
+      result: method === 'getAddresses'
+        ? { addresses: [{ symbol: 'BTC', address: 'bc1qexample' }, ...addresses.map((address) => ({ symbol: 'STX', address }))] }
+        : { signature: await window[signer](addresses[0], params.message) },
+    });
+    window.TestProviders = { Stacks: { request } };
+  },
+};
+
+const LOOKS = { Ethereum: ['Ember', '#f0803c'], Polkadot: ['Pebble'], Solana: ['Sunrise', '#12a594'], Stacks: ['Slate', '#52607a'] };
+
+/**
+ * Installs a wallet in the page's browser context. `texts` collects what it was
+ * asked to sign. Set `answer` to a function that returns, or promises, whether to sign.
+ */
+export async function installWallet(page, family, keys = [newKey[family]()]) {
+  const [name, colour] = LOOKS[family];
+  const wallet = { name, address: keys[0].address, texts: [], answer: () => true, click: (on = page) => on.getByRole('button', { name }).click() };
+  await page.context().exposeFunction(`signWith${name}`, async (address, text) => {
+    wallet.texts.push(text);
+    return await wallet.answer() ? keys.find((key) => key.address.toLowerCase() === address.toLowerCase()).sign(text) : null;
+  });
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 36 36"><path d="M0 0h36v36H0z" fill="${colour}"/><path d="m18 8 9 10-9 10-9-10z" fill="#fff"/></svg>`;
+  await page.context().addInitScript(extensions[family], {
+    name, icon: `data:image/svg+xml;base64,${btoa(svg)}`, addresses: keys.map((key) => key.address), signer: `signWith${name}`,
+  });
+  return wallet;
+}

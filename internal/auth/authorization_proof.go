@@ -1,0 +1,101 @@
+package auth
+
+import (
+	"context"
+	"slices"
+
+	"github.com/walletauth/walletauth/internal/store"
+)
+
+// maxAccountChoices bounds a list that other people can add to, by naming a manager.
+const maxAccountChoices = 200
+
+// AccountChoice is an account that a wallet can sign in to.
+type AccountChoice struct {
+	Address, Username string
+	Role              Role
+	// Own marks the wallet's own address.
+	Own bool
+}
+
+// AccountChoices lists a wallet's own address, the accounts it owns, and those
+// it manages and has not hidden. The one it last used in the app comes first.
+func (s *Service) AccountChoices(ctx context.Context, p Pending, signer string) ([]AccountChoice, error) {
+	_, signer, err := s.identify(signer)
+	if err != nil {
+		return nil, err
+	}
+	members, err := s.db.Memberships(ctx, signer, MembershipFilter{Hidden: new(false)}, PageRequest{Size: maxAccountChoices})
+	if err != nil {
+		return nil, err
+	}
+	choices := []AccountChoice{{Address: signer, Role: AccountOwner, Own: true}}
+	for _, member := range members.Items {
+		choice := AccountChoice{Address: member.AccountAddress, Username: member.Account.Username, Role: AccountOwner}
+		if member.Manager {
+			choice.Role = AccountManager
+		}
+		if choice.Address != signer {
+			choices = append(choices, choice)
+		}
+	}
+	last, err := s.db.LastLogin(ctx, signer, p.App)
+	if i := slices.IndexFunc(choices, func(c AccountChoice) bool { return c.Address == last.Account }); i > 0 {
+		choices = slices.Concat(choices[i:i+1], choices[:i], choices[i+1:])
+	}
+	return choices, ifNotFound(err, nil)
+}
+
+// AuthorizationChallenge returns a text that answers one request. It names the
+// issuer, on whose page it is signed. account may be empty, for the signer's own.
+func (s *Service) AuthorizationChallenge(ctx context.Context, p Pending, signer, account string) (Challenge, error) {
+	grant, err := s.requestedGrant(p.app, ChallengeRequest{Role: AccountOwner, Signer: signer, Account: account})
+	if err != nil {
+		return Challenge{}, err
+	}
+	if grant, err = s.roleOn(ctx, grant); err != nil {
+		return Challenge{}, err
+	}
+	c, err := s.newChallenge(p.purpose(), grant, signer, s.cfg.Issuer, signInStatement(grant))
+	if err != nil {
+		return Challenge{}, err
+	}
+	return c, s.db.CreateChallenge(ctx, &c)
+}
+
+func (p Pending) purpose() string { return authorizationPurpose(p.ID) }
+
+func authorizationPurpose(id string) string { return "authorization " + id }
+
+// Approve trades a signed challenge for the URL that takes a code to the app.
+// browserID is the page's lasting name for its browser, and may be empty.
+func (s *Service) Approve(ctx context.Context, p Pending, challengeID, signature, browserID string) (returnURL string, err error) {
+	next := p.Authorization
+	if next.DeviceID, err = cleanLine("browserId", browserID, maxDeviceIDLength); err != nil {
+		return "", err
+	}
+	returnURL = s.issueCode(&next)
+	if err := s.approve(ctx, p, next, challengeID, signature); err != nil {
+		return "", err
+	}
+	return returnURL, nil
+}
+
+// approve stores next with the grant that a signed challenge proves. The grant
+// is admitted here as well as at redemption, so that the user sees a refusal.
+func (s *Service) approve(ctx context.Context, p Pending, next Authorization, challengeID, signature string) error {
+	c, err := s.prove(ctx, p.purpose(), challengeID, signature)
+	if err != nil {
+		return err
+	}
+	if _, err := s.admit(ctx, c.Grant); err != nil {
+		return err
+	}
+	next.Grant, next.SignedAt, next.UserCodeHash = c.Grant, new(s.Now()), nil
+	return s.db.Transaction(ctx, func(tx *store.Store) error {
+		if err := s.spend(ctx, tx, c); err != nil {
+			return err
+		}
+		return s.advance(ctx, tx, p.step(), next)
+	})
+}

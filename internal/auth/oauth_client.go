@@ -1,0 +1,76 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/walletauth/walletauth/internal/origin"
+)
+
+// ErrBadClient is the cause of the Unauthenticated that an OAuth client gets
+// for a wrong id or secret.
+var ErrBadClient = errors.New("the client_id or client_secret is wrong; use the ones that the app was created with")
+
+// ErrPublicClient refuses a client without a secret where one is needed.
+var ErrPublicClient error = &Error{Unauthenticated, "this needs a client secret; give the app one with `walletauth app update --confidential`", ErrBadClient}
+
+// loopbackPort finds the port that a native app picks at each start (RFC 8252).
+var loopbackPort = regexp.MustCompile(`^(http://(?:127\.0\.0\.1|\[::1\]|localhost)):\d{1,5}([/?]|$)`)
+
+// AuthenticateClient returns the app behind an OAuth client's credentials. A
+// public client has only its id.
+func (s *Service) AuthenticateClient(ctx context.Context, clientID, secret string) (App, error) {
+	app, err := s.AppByClientID(ctx, clientID)
+	if errors.Is(err, ErrUnknownApp) || (err == nil && app.Confidential() && !IsClientSecret(app, secret)) {
+		return App{}, refuseFor(Unauthenticated, ErrBadClient)
+	}
+	return app, err
+}
+
+// CheckRedirect returns BadInput unless a browser may be sent to uri for app.
+func (s *Service) CheckRedirect(app App, uri string) error {
+	if uri == "" {
+		return Refuse(BadInput, "redirect_uri is missing; send one that is registered for the app")
+	}
+	anyPort := func(uri string) string { return loopbackPort.ReplaceAllString(uri, "$1$2") }
+	if clean, err := cleanRedirectURI(uri); err == nil && clean == uri {
+		registered := slices.ContainsFunc(app.RedirectURIs, func(known string) bool { return anyPort(known) == anyPort(uri) })
+		if registered || (app.Address == PlaygroundApp && originOf(uri) != "" && origin.IsLoopback(uri)) {
+			return nil
+		}
+	}
+	// The URI is not quoted: the message goes on a page, where anyone could then put their own words.
+	return Refuse(BadInput, "this redirect URI is not registered for the app; it must match to the letter one that was set with `walletauth app update --redirect-uri`")
+}
+
+// WithQuery adds parameters to a checked redirect URI, and keeps those it has.
+// Empty values are left out.
+func WithQuery(uri string, params map[string]string) string {
+	query := url.Values{}
+	for name, value := range params {
+		if value != "" {
+			query.Set(name, value)
+		}
+	}
+	switch {
+	case len(query) == 0:
+		return uri
+	case strings.Contains(uri, "?"):
+		return uri + "&" + query.Encode()
+	}
+	return uri + "?" + query.Encode()
+}
+
+// originOf returns the origin of a web URL, and "" for any other.
+func originOf(uri string) string {
+	u, err := url.Parse(uri)
+	if err != nil {
+		return ""
+	}
+	site, _ := origin.Parse(u.Scheme + "://" + u.Host)
+	return site
+}

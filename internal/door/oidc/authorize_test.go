@@ -1,0 +1,126 @@
+package oidc_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/testkit"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+func TestDiscoveryNamesRoutesThatExist(t *testing.T) {
+	s := start(t, testkit.Production...)
+	discovery := s.Do("GET", "/.well-known/openid-configuration", nil)
+	require.Equal(t, "https://auth.example.com", discovery.Get("issuer").String())
+	require.Equal(t, "*", discovery.Header.Get("Access-Control-Allow-Origin"))
+	require.True(t, discovery.Get("authorization_response_iss_parameter_supported").Bool())
+	for _, name := range []string{"jwks_uri", "authorization_endpoint", "token_endpoint", "userinfo_endpoint", "revocation_endpoint", "introspection_endpoint", "end_session_endpoint"} {
+		path, found := strings.CutPrefix(discovery.Get(name).String(), "https://auth.example.com/")
+		require.True(t, found, name)
+		require.NotContains(t, []int{404, 405}, s.PostForm("/"+path, nil).Status, name)
+	}
+}
+
+func TestBadRedirectGetsAPageAndNoRedirect(t *testing.T) {
+	s := start(t)
+	app, _ := s.CreateApp("Shop", auth.AppSettings{RedirectURIs: []string{
+		"https://shop.example/cb", "https://shop.example/q?x=1", "http://127.0.0.1/cb", "http://[::1]:81/cb", "com.example.shop:/cb",
+	}})
+	for _, good := range []string{"https://shop.example/cb", "http://127.0.0.1:49152/cb", "http://[::1]/cb", "com.example.shop:/cb"} {
+		page := s.Follow(s.Authorize(params{"client_id": app.ClientID, "redirect_uri": good}))
+		require.True(t, strings.HasPrefix(page.Post("cancel", nil).Get("returnUrl").String(), good+"?error=access_denied&"))
+	}
+	page := s.Follow(s.Authorize(params{"client_id": strings.ToLower(app.ClientID), "redirect_uri": "https://shop.example/q?x=1"}))
+	require.Equal(t, "1", page.Returned(page.Post("approve", page.Proof(evm.NewKey(), ""))).Get("x"))
+
+	refused := func(changes params) {
+		reply := s.Authorize(changes, params{"response_type": "token"}) // which alone would be told by redirect
+		require.Equal(t, 400, reply.Status, changes)
+		require.Empty(t, reply.Header.Get("Location"))
+		require.Contains(t, reply.Body, "This sign-in cannot start")
+		require.NotContains(t, reply.Body, "evil")
+	}
+	for _, bad := range []string{
+		"", "https://evil.example/cb", "https://shop.example/cb/", "https://shop.example/CB", "https://shop.example/cb?x=1",
+		"https://shop.example/cb#x", "https://shop.example:8443/cb", "http://shop.example/cb", "https://shop.example/cb/../evil",
+		"https://shop.example@evil.example/cb", " https://shop.example/cb", "http://localhost:49152/cb", "http://127.0.0.1:49152/other",
+		"http://127.0.0.1:80@evil.example/cb", "http://127.0.0.1:80.evil.example/cb", "https://127.0.0.1:49152/cb", "\x00",
+	} {
+		refused(params{"client_id": app.ClientID, "redirect_uri": bad})
+	}
+	for _, bad := range []string{"https://evil.example/", `http://evil.example\@localhost/`, "javascript://localhost/%0aevil()", "a.b://localhost/"} {
+		refused(params{"redirect_uri": bad})
+	}
+	refused(params{"client_id": "call evil.example for help"})
+	refused(params{"max_age": "soon"})
+	require.Equal(t, 5, testkit.Count(t, s.Database, "authorizations"))
+}
+
+func TestBadRequestIsToldToTheClient(t *testing.T) {
+	s := start(t)
+	for code, cases := range map[string][]params{
+		"invalid_request": {
+			{"code_challenge": ""},
+			{"code_challenge": "short"},
+			{"code_challenge_method": "plain"},
+			{"code_challenge_method": ""},
+			{"response_type": ""},
+			{"response_mode": "fragment"},
+			{"prompt": "none login"},
+			{"nonce": "a\x00"},
+			{"nonce": "\xff"},
+			{"nonce": strings.Repeat("n", 513)},
+		},
+		"unsupported_response_type": {{"response_type": "token"}, {"response_type": "code id_token"}},
+		"login_required":            {{"prompt": "none"}},
+		"request_not_supported":     {{"request": "e30.e30."}},
+		"request_uri_not_supported": {{"request_uri": "urn:x"}},
+	} {
+		for _, changes := range cases {
+			location := s.Authorize(changes, params{"state": "a b&c"}).Header.Get("Location")
+			require.True(t, strings.HasPrefix(location, testkit.Callback+"?"), changes)
+			query := testkit.QueryOf(location)
+			require.Equal(t, []string{code, "a b&c", s.Core.Issuer()}, []string{query.Get("error"), query.Get("state"), query.Get("iss")}, changes)
+		}
+	}
+	require.Zero(t, testkit.Count(t, s.Database, "authorizations"))
+}
+
+func TestClientCannotAskForAManagersPermissions(t *testing.T) {
+	s := start(t)
+	for asked, granted := range map[string]string{"": "openid", "email canTransferTokens profile profile": "openid profile"} {
+		reply := s.Redeem(newCode(s, params{"scope": asked}))
+		require.Equal(t, granted, reply.Get("scope").String())
+		tokens := s.Granted(refresh(s, s.Granted(reply), params{"scope": "openid canTransferTokens"}))
+		require.Equal(t, granted, testkit.Claims(tokens.Access).Get("scope").String())
+	}
+}
+
+func TestProductionHasOnlyTheHomeApp(t *testing.T) {
+	s := start(t, testkit.Production...)
+	require.Equal(t, 400, s.Authorize().Status)
+	require.Equal(t, 400, s.Authorize(params{"client_id": auth.HomeApp}).Status)
+
+	home := params{"client_id": auth.HomeApp, "redirect_uri": "https://auth.example.com/"}
+	require.Contains(t, s.Authorize(home).Header.Get("Set-Cookie"), "HttpOnly; Secure; SameSite=Lax")
+	require.Equal(t, auth.HomeApp, testkit.Claims(signIn(s, home).ID).Get("aud").String())
+	s.Call("challenge", testkit.Self(auth.HomeApp, evm.NewKey())).Fails("FORBIDDEN", "origins")
+
+	_, _, err := s.Core.AsOperator().Create(t.Context(), auth.AppSettings{Name: new(" WalletAuth "), Origins: []string{testkit.Origin}})
+	require.ErrorContains(t, err, "built-in")
+}
+
+func TestRateLimits(t *testing.T) {
+	s := start(t, "--no-rate-limit=false", "--challenge-rate=1", "--refresh-rate=1")
+	s.Follow(s.Authorize())
+	require.Equal(t, 429, s.Authorize().Status)
+
+	s.Refused(s.Redeem("unknown"), 400, "invalid_grant")
+	limited := s.Redeem("unknown")
+	s.Refused(limited, 429, "temporarily_unavailable")
+	require.Equal(t, "60", limited.Header.Get("Retry-After"))
+	require.Equal(t, "*", limited.Header.Get("Access-Control-Allow-Origin"))
+}

@@ -1,0 +1,96 @@
+package oidc_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/walletauth/walletauth/internal/testkit"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+)
+
+func introspect(s *testkit.Server, client params, token string) testkit.Reply {
+	return s.PostForm("/oauth/introspect", client.With(params{"token": token}))
+}
+
+const inactive = `{"active":false}`
+
+func TestRevocationShowsAtOnceOnEveryReplica(t *testing.T) {
+	testkit.EachEngine(t, func(t *testing.T, database string) {
+		s := testkit.Start(t, database)
+		client, replica := newClient(s, "shop"), s.Replica()
+		for i := range 2 {
+			tokens := signIn(s, client)
+			both := []string{tokens.Access, tokens.Refresh}
+			for _, token := range both {
+				found := introspect(replica, client, token)
+				require.Equal(t, []any{true, "shop", testkit.Claims(tokens.ID).Get("sub").String()},
+					[]any{found.Get("active").Bool(), found.Get("client_id").String(), found.Get("sub").String()})
+			}
+			require.Equal(t, 200, s.PostForm("/oauth/revoke", client.With(params{"token": both[i]})).Status)
+			for _, token := range both {
+				require.JSONEq(t, inactive, introspect(replica, client, token).Body)
+			}
+			s.Refused(userInfo(replica, tokens), 401, "invalid_token")
+			s.Refused(refresh(replica, tokens, client), 400, "invalid_grant")
+		}
+	})
+}
+
+func TestClientSeesAndRevokesOnlyItsOwnTokens(t *testing.T) {
+	s := start(t)
+	client, other := newClient(s, "shop"), newClient(s, "other")
+	tokens := signIn(s, client)
+	for _, token := range []string{tokens.Access, tokens.Refresh, "junk"} {
+		require.JSONEq(t, inactive, introspect(s, other, token).Body)
+		require.Equal(t, 200, s.PostForm("/oauth/revoke", other.With(params{"token": token})).Status)
+	}
+	s.Refused(introspect(s, params{"client_id": testkit.App, "client_secret": "any"}, signIn(s, nil).Access), 401, "invalid_client")
+	require.JSONEq(t, inactive, introspect(s, client, tokens.ID).Body)
+	reply := userInfo(s, testkit.Tokens{Access: tokens.ID})
+	s.Refused(reply, 401, "invalid_token")
+	require.Contains(t, reply.Header.Get("WWW-Authenticate"), "Bearer")
+
+	newest := s.Granted(refresh(s, s.Granted(refresh(s, tokens, client)), client))
+	require.JSONEq(t, inactive, introspect(s, client, tokens.Refresh).Body)
+	s.Clock.Advance(10 * time.Minute)
+	require.JSONEq(t, inactive, introspect(s, client, newest.Access).Body)
+	s.Granted(refresh(s, newest, client))
+}
+
+func TestUsernameIsOnlyADisplayName(t *testing.T) {
+	s, key := start(t), evm.NewKey()
+	account := s.As(s.SignInSelf(key)).Call("createAccount", object{"username": object{"localName": "admin"}}).Value().Get("address").String()
+	page := s.Follow(s.Authorize(params{"scope": "openid profile"}))
+	info := userInfo(s, s.Granted(s.Redeem(page.Returned(page.Post("approve", page.Proof(key, account))).Get("code"))))
+	require.Equal(t, []string{"admin", key.Address(), account}, []string{info.Get("name").String(), info.Get("preferred_username").String(), info.Get("act.sub").String()})
+	require.False(t, userInfo(s, signIn(s, nil)).Get("name").Exists())
+}
+
+func TestEndSession(t *testing.T) {
+	s := start(t)
+	client := newClient(s, "shop")
+	end := func(query params) testkit.Reply { return s.Do("GET", "/oauth/end-session?"+query.Encode(), nil) }
+
+	tokens, lens := signIn(s, client), s.SignInSelf(evm.NewKey())
+	for _, wrong := range []params{
+		{"id_token_hint": tokens.Access},
+		{"id_token_hint": lens.ID},
+		{"id_token_hint": tokens.ID, "client_id": testkit.App},
+		{"post_logout_redirect_uri": testkit.Callback},
+	} {
+		require.Equal(t, 400, end(wrong).Status, wrong)
+	}
+	require.Contains(t, end(nil).Body, "No session was ended")
+	require.Equal(t, 2, testkit.Count(t, s.Database, "sessions WHERE NOT revoked"))
+
+	s.Clock.Advance(time.Hour)
+	reply := end(params{"id_token_hint": tokens.ID, "post_logout_redirect_uri": testkit.Callback, "state": "s"})
+	require.Equal(t, testkit.Callback+"?state=s", reply.Header.Get("Location"))
+	s.Refused(refresh(s, tokens, client), 400, "invalid_grant")
+	require.Contains(t, s.PostForm("/oauth/end-session", params{"id_token_hint": tokens.ID}).Body, "You are signed out")
+
+	reply = end(params{"id_token_hint": tokens.ID, "post_logout_redirect_uri": "https://evil.example/"})
+	require.Equal(t, []any{400, ""}, []any{reply.Status, reply.Header.Get("Location")})
+}

@@ -1,0 +1,102 @@
+package polkadotsso
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"strings"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/door"
+)
+
+type tokenRequest struct {
+	GrantType    string `json:"grant_type"`
+	ClientID     string `json:"client_id"`
+	ClientSecret string `json:"client_secret"`
+	Code         string `json:"code"`
+	RedirectURI  string `json:"redirect_uri"`
+	CodeVerifier string `json:"code_verifier"`
+	RefreshToken string `json:"refresh_token"`
+}
+
+// token limits refusals alone, because one backend calls it for all of its users.
+func (h *handler) token(w http.ResponseWriter, r *http.Request) error {
+	if err := h.tokenFailures.Check(r.Context()); err != nil {
+		return err
+	}
+	var (
+		request tokenRequest
+		tokens  auth.Tokens
+	)
+	err := door.ReadJSON(r, &request)
+	if err == nil {
+		tokens, err = h.grant(r.Context(), request)
+	}
+	if auth.Is(err, auth.BadInput) || auth.Is(err, auth.Unauthenticated) || auth.Is(err, auth.Forbidden) {
+		err = cmp.Or(h.tokenFailures.Take(r.Context(), 1), err)
+	}
+	if err != nil {
+		return recode(err, auth.Forbidden, http.StatusBadRequest, "invalid_grant")
+	}
+	door.WriteJSON(w, http.StatusOK, map[string]any{
+		"access_token": tokens.Access, "refresh_token": tokens.Refresh, "token_type": "Bearer", "expires_in": int(h.door.Access.Seconds()),
+	})
+	return nil
+}
+
+func (h *handler) grant(ctx context.Context, request tokenRequest) (auth.Tokens, error) {
+	app, err := h.core.AuthenticateClient(ctx, request.ClientID, request.ClientSecret)
+	if err != nil {
+		return auth.Tokens{}, err
+	}
+	switch request.GrantType {
+	case "authorization_code":
+		return h.core.RedeemCode(ctx, h.door, app, request.Code, request.RedirectURI, request.CodeVerifier)
+	case "refresh_token":
+		return h.core.Refresh(ctx, h.door, app.Address, request.RefreshToken)
+	}
+	err = auth.Refuse(auth.BadInput, "grant_type must be authorization_code or refresh_token")
+	return auth.Tokens{}, codedError{err, http.StatusBadRequest, "unsupported_grant_type"}
+}
+
+// session leaves out the protocol's refreshToken, which would turn a stolen
+// access token's minutes into a week.
+func (h *handler) session(w http.ResponseWriter, r *http.Request) error {
+	accessToken := door.AccessToken(r)
+	caller, err := h.core.Identify(r.Context(), accessToken)
+	if err != nil {
+		return err
+	}
+	if _, err := h.core.LiveSession(r.Context(), caller); err != nil {
+		return err
+	}
+	user := map[string]string{"address": caller.Signer, "chain": caller.Chain}
+	if network, isSubstrate := strings.CutPrefix(caller.Chain, "polkadot:"); isSubstrate {
+		// The protocol's name for the interface that all of the extensions offer.
+		user["chain"], user["wallet"] = network, "polkadot-js"
+	}
+	door.WriteJSON(w, http.StatusOK, map[string]any{"user": user, "accessToken": accessToken, "expiresAt": caller.ExpiresAt.UTC().Format(timeLayout)})
+	return nil
+}
+
+// logout takes the token from the header, as the guide does, or from the body,
+// as its server did.
+func (h *handler) logout(w http.ResponseWriter, r *http.Request) error {
+	body := struct {
+		AccessToken string `json:"access_token"`
+	}{door.AccessToken(r)}
+	if body.AccessToken == "" && r.ContentLength != 0 {
+		if err := door.ReadJSON(r, &body); err != nil {
+			return err
+		}
+	}
+	caller, err := h.core.Identify(r.Context(), body.AccessToken)
+	if err == nil {
+		err = h.core.Logout(r.Context(), caller)
+	}
+	if err == nil {
+		door.WriteJSON(w, http.StatusOK, map[string]string{"message": "Logged out successfully"})
+	}
+	return err
+}

@@ -1,0 +1,92 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// An expired authorization is kept a while, so that a code which is shown again
+// still ends its session.
+func init() {
+	expiring = append(expiring, struct {
+		table string
+		grace time.Duration
+	}{"authorizations", 10 * time.Minute})
+}
+
+// AuthorizationStatus is how far an authorization has come. It only moves forward.
+type AuthorizationStatus string
+
+// The statuses, in order. A request that is signed in the browser that began it
+// skips Approved, and a device's request skips Issued.
+const (
+	AuthorizationPending   AuthorizationStatus = "pending"
+	AuthorizationCancelled AuthorizationStatus = "cancelled"
+	AuthorizationApproved  AuthorizationStatus = "approved"
+	AuthorizationIssued    AuthorizationStatus = "issued"
+	AuthorizationRedeemed  AuthorizationStatus = "redeemed"
+)
+
+// Authorization is an app's request to sign someone in.
+type Authorization struct {
+	ID     string
+	Door   string
+	Status AuthorizationStatus
+	// Grant has only its App until a wallet has signed.
+	Grant
+	// RedirectURI is empty in a device's request.
+	RedirectURI                        string
+	Scope, State, Nonce, CodeChallenge string
+	// HolderHash is of the secret that the browser which began the request holds.
+	HolderHash string
+	// CodeHash is of the authorization code or device code that buys the tokens.
+	CodeHash *string
+	// UserCodeHash is of the short code, for as long as another device may answer.
+	UserCodeHash *string
+	// These describe the party that is asking, not the one that signs.
+	Browser, OS, Device, DeviceID string
+	// SessionID is the session that the code bought.
+	SessionID          string
+	SignedAt, PolledAt *time.Time
+	ExpiresAt          time.Time
+}
+
+// CreateAuthorization stores a, or returns ErrDuplicate if its user code is in use.
+func (s *Store) CreateAuthorization(ctx context.Context, a *Authorization) error {
+	return s.insert(ctx, a)
+}
+
+// Authorization returns an authorization, even a finished or expired one.
+func (s *Store) Authorization(ctx context.Context, id string) (Authorization, error) {
+	return take[Authorization](ctx, s, "id = ?", id)
+}
+
+// AuthorizationByCode is Authorization by the hash of its code.
+func (s *Store) AuthorizationByCode(ctx context.Context, hash string) (Authorization, error) {
+	return take[Authorization](ctx, s, "code_hash = ?", hash)
+}
+
+// AuthorizationStep is the state that a change starts from.
+type AuthorizationStep struct {
+	Status AuthorizationStatus
+	// UserCodeHash must still be the authorization's, unless it is empty.
+	UserCodeHash string
+}
+
+// AdvanceAuthorization saves what can change in next. It returns ErrNotFound if
+// the stored row has expired or left from, so one caller takes each step.
+func (s *Store) AdvanceAuthorization(ctx context.Context, from AuthorizationStep, next Authorization, now time.Time) error {
+	return s.writeOne(ctx, func(db *gorm.DB) *gorm.DB {
+		db = db.Model(&Authorization{}).Where("id = ? AND status = ? AND expires_at > ?", next.ID, from.Status, now)
+		if from.UserCodeHash != "" {
+			db = db.Where("user_code_hash = ?", from.UserCodeHash)
+		}
+		return db.UpdateColumns(map[string]any{
+			"status": next.Status, "code_hash": next.CodeHash, "user_code_hash": next.UserCodeHash,
+			"signer": next.Signer, "chain": next.Chain, "role": next.Role, "account": next.Account,
+			"device_id": next.DeviceID, "session_id": next.SessionID, "signed_at": next.SignedAt, "expires_at": next.ExpiresAt,
+		})
+	})
+}

@@ -1,0 +1,30 @@
+// The page at /.
+import { byId } from './dom.js';
+import { signIn, storedTokens } from './home-client.js';
+import { showPicker } from './picker.js';
+import { signRequest } from './request.js';
+import { showSessions } from './sessions.js';
+
+/** @param {string} [notice] */
+function showSignedOut(notice) {
+  byId('signed-in').hidden = true;
+  byId('signed-out').hidden = false;
+  showPicker({
+    notice,
+    restarts: true,
+    noWallet: 'Install one for Ethereum, Polkadot, Solana or Stacks, and reload this page.',
+    sign: (wallet, steps) => signIn((request) => signRequest(request, wallet, steps)).then(showSignedIn),
+  });
+}
+
+function showSignedIn() {
+  byId('signed-out').hidden = true;
+  byId('signed-in').hidden = false;
+  showSessions(byId('signed-in'), showSignedOut);
+}
+
+// Wallets refuse a text that names another host than the page's, as localhost is to 127.0.0.1.
+const { issuer = '', development } = document.body.dataset;
+if (development !== undefined && location.origin !== issuer) location.replace(issuer);
+else if (storedTokens()) showSignedIn();
+else showSignedOut();

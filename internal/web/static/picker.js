@@ -1,0 +1,95 @@
+// The list of wallets, and the views that follow a click on one.
+import { Problem } from './api.js';
+import { button, byId, element, heading, option, showOutcome } from './dom.js';
+import { watchWallets } from './wallets/index.js';
+
+/** How long extensions get to announce themselves before the page says there are none. */
+const DISCOVERY_MS = 400;
+
+/**
+ * @typedef {object} Picker
+ * @property {(wallet: Wallet, steps: Steps) => Promise<void>} sign Runs a whole sign-in.
+ * @property {string} noWallet What to do if there is none.
+ * @property {Wallet['family']} [family] The only one to list.
+ * @property {(run: Run) => Node[]} [extras] Controls to put under the list.
+ * @property {boolean} [restarts] Whether each attempt is a new request, so that none is the last.
+ * @property {string} [notice] What to say at first.
+ *
+ * @typedef {(attempt: (steps: Steps) => Promise<void>) => Promise<void>} Run
+ */
+
+/** @param {Picker} picker */
+export function showPicker(picker) {
+  const stage = byId('stage');
+  const notice = element('p', { className: 'notice', role: 'alert', tabIndex: -1 }, picker.notice);
+  const list = element('div', { className: 'stack', role: 'group', ariaLabel: 'Wallets' });
+  const none = element('p', { className: 'hint', hidden: true }, element('strong', {}, 'No wallet found in this browser'), picker.noWallet);
+  const development = element('div', { className: 'stack' });
+
+  /** @type {Run} */
+  async function run(attempt) {
+    const opener = /** @type {HTMLElement | null} */ (document.activeElement);
+    const controller = new AbortController();
+    /** @param {string} message */
+    const back = (message) => {
+      controller.abort();
+      stage.replaceChildren(...start);
+      notice.textContent = message;
+      opener?.focus();
+    };
+    try {
+      await attempt(newSteps(stage, controller.signal, () => back('')));
+    } catch (error) {
+      if (controller.signal.aborted) return;
+      if (error instanceof Problem && error.over && !picker.restarts) showOutcome('This sign-in cannot go on', error.message, true);
+      else back(explain(error));
+    }
+  }
+
+  const start = [notice, none, list, development, ...(picker.extras?.(run) ?? [])];
+  stage.replaceChildren(...start);
+  watchWallets((wallet) => {
+    if (picker.family && wallet.family !== picker.family) return;
+    const real = wallet.family !== 'For development';
+    (real ? list : development).append(option(wallet.name, wallet.family, () => run((steps) => picker.sign(wallet, steps)), wallet.icon));
+    if (real) none.hidden = true;
+  });
+  setTimeout(() => { none.hidden = list.hasChildNodes(); }, DISCOVERY_MS);
+}
+
+/** @type {(stage: HTMLElement, signal: AbortSignal, back: () => void) => Steps} */
+function newSteps(stage, signal, back) {
+  /** @param {Node[]} content */
+  function show(...content) {
+    signal.throwIfAborted();
+    stage.replaceChildren(...content, button('Back', 'quiet', back));
+    stage.querySelector('h2')?.focus();
+  }
+  return {
+    signal,
+    show,
+    async wait(title, hint, work) {
+      show(element('div', { className: 'stack centered' }, element('div', { className: 'spinner' }), heading(title), hint && element('p', {}, hint)));
+      const result = await work;
+      signal.throwIfAborted();
+      return result;
+    },
+    async choose(title, items, describe) {
+      if (items.length === 1) return items[0];
+      return new Promise((resolve) => {
+        show(heading(title), ...items.map((item) => option(...describe(item), () => resolve(item))));
+      });
+    },
+  };
+}
+
+/** Wallets throw all sorts of things; 4001 is the nearest to a standard. @param {any} thrown */
+function explain(thrown) {
+  if (thrown instanceof Problem) return thrown.message;
+  const { code, message = '' } = thrown?.error ?? thrown ?? {};
+  if (code === 4001 || /reject|cancel|denied|declin|not allowed/i.test(message)) {
+    return 'You declined in your wallet, and nothing was signed. Choose a wallet to try again.';
+  }
+  if (code === -32002) return 'Your wallet already has a request open. Answer it there, then try again.';
+  return `Your wallet could not finish${message && ` (${String(message).slice(0, 200)})`}. Unlock it and try again.`;
+}

@@ -1,0 +1,105 @@
+// What the page at / shows after sign-in: the sessions, and the ID token's claims.
+import { Problem, send } from './api.js';
+import { button, copyButton, element, shorten } from './dom.js';
+import { claimsOf, forgetTokens, freshTokens, graphql, storedTokens } from './home-client.js';
+
+const LIST = `query ($cursor: Cursor) { authenticatedSessions(request: { cursor: $cursor }) {
+  items { authenticationId app signer browser os deviceId origin createdAt updatedAt } pageInfo { next } } }`;
+const REVOKE = 'mutation ($request: RevokeAuthenticationRequest!) { revokeAuthentication(request: $request) }';
+
+/** @type {Map<string, Promise<string>>} */
+const appNames = new Map();
+
+/** @param {string} app */
+function appName(app) {
+  const name = appNames.get(app) ?? send(`/app-names/${app}`).then((reply) => reply.json()).then((found) => found.name, () => shorten(app));
+  appNames.set(app, name);
+  return name;
+}
+
+/** @param {string} time */
+const when = (time) => new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+/** @type {(root: HTMLElement, signedOut: (notice?: string) => void) => void} */
+export function showSessions(root, signedOut) {
+  const me = claimsOf(storedTokens()?.id_token ?? '');
+  const title = element('h1', { tabIndex: -1 }, 'You are signed in');
+  const listTitle = element('h2', { tabIndex: -1 }, 'Sessions');
+  const notice = element('p', { className: 'notice', role: 'status' });
+  const list = element('ul', { className: 'sessions' });
+  const more = element('button', { type: 'button', hidden: true }, 'Show more');
+
+  /** Does work, which may return news to show. @param {() => Promise<string | void>} work */
+  async function attempt(work) {
+    try {
+      Object.assign(notice, { textContent: (await work()) ?? '', className: 'notice good' });
+    } catch (error) {
+      if (error instanceof Problem && error.over) leave(error.message);
+      else Object.assign(notice, { textContent: /** @type {Error} */ (error).message, className: 'notice' });
+    }
+  }
+
+  /** @param {string} [why] */
+  function leave(why) {
+    forgetTokens();
+    signedOut(why);
+  }
+
+  /** @param {string} [cursor] */
+  async function load(cursor) {
+    const { items, pageInfo } = (await graphql(LIST, { cursor })).authenticatedSessions;
+    // A revoked session's access token can still read the list, which then lacks it.
+    if (!cursor && !pageInfo.next && !items.some(isThis)) throw new Problem('Your session has ended. Sign in again.', { over: true });
+    const rows = await Promise.all(items.map(sessionRow));
+    list.replaceChildren(...(cursor ? list.children : []), ...rows);
+    more.hidden = !pageInfo.next;
+    more.onclick = () => attempt(() => load(pageInfo.next));
+  }
+
+  /** @param {Session} session */
+  const isThis = (session) => session.authenticationId === me.sid;
+
+  /** @type {(label: string, query: string, request?: object) => HTMLButtonElement} */
+  const revoker = (label, query, request) => button(label, 'small danger', () => attempt(async () => {
+    const { count = 1 } = await graphql(query, { request });
+    await load();
+    listTitle.focus();
+    return count === 1 ? 'Ended 1 session.' : `Ended ${count} sessions.`;
+  }));
+
+  /** @param {Session} session */
+  async function sessionRow(session) {
+    const { authenticationId, signer, browser, os, origin } = session;
+    const mine = signer.toLowerCase() === me.sub.toLowerCase();
+    const where = [[browser, os].filter(Boolean).join(' on '), origin, !mine && `signed by ${shorten(signer)}`];
+    return element('li', { className: 'row' },
+      element('div', {},
+        element('strong', {}, element('bdi', {}, await appName(session.app)), isThis(session) && element('span', { className: 'badge' }, 'This session')),
+        element('small', {}, where.filter(Boolean).join(' · ')),
+        element('small', {}, `Signed in ${when(session.createdAt)}`, when(session.updatedAt) !== when(session.createdAt) && ` · active ${when(session.updatedAt)}`)),
+      !isThis(session) && element('div', { className: 'actions' },
+        revoker('Revoke', REVOKE, { authenticationId })));
+  }
+
+  const signOut = () => attempt(async () => {
+    await graphql('mutation { logout }');
+    leave();
+  });
+  root.replaceChildren(
+    element('section', { className: 'card' }, element('div', { className: 'row' },
+      element('div', {}, title, element('p', {}, element('code', {}, me.act?.sub ?? me.sub))),
+      button('Sign out', '', signOut))),
+    element('section', { className: 'card' },
+      element('div', { className: 'row' }, listTitle),
+      notice, list, more),
+    element('section', { className: 'card' },
+      element('div', { className: 'row' },
+        element('div', {}, element('h2', {}, 'ID token'), element('small', {}, 'The claims that a backend reads, once it has verified the token.')),
+        element('div', { className: 'actions' },
+          copyButton('Copy ID token', async () => (await freshTokens()).id_token),
+          copyButton('Copy access token', async () => (await freshTokens()).access_token))),
+      element('pre', {}, JSON.stringify(me, null, 2))),
+  );
+  title.focus();
+  attempt(load);
+}

@@ -1,0 +1,82 @@
+/** One address of a connected wallet. */
+interface Signer {
+  address: string;
+  name?: string;
+}
+
+/** A wallet of any family, as the pages use it. */
+interface Wallet {
+  name: string;
+  family: 'Ethereum' | 'Polkadot' | 'Solana' | 'Stacks' | 'For development';
+  /** A data: URL. */
+  icon?: string;
+  connect(): Promise<Connection>;
+}
+
+interface Connection {
+  signers: Signer[];
+  sign(address: string, text: string): Promise<string>;
+}
+
+/** What a sign-in shows while it runs. */
+interface Steps {
+  /** Is aborted when the user goes back. */
+  signal: AbortSignal;
+  /** Shows a title and a hint until work is done. */
+  wait<T>(title: string, hint: string, work: Promise<T>): Promise<T>;
+  /** Asks only if there is more than one item. */
+  choose<T>(title: string, items: T[], describe: (item: T) => [label: string, detail: string]): Promise<T>;
+  show(...content: Node[]): void;
+}
+
+interface Tokens {
+  access_token: string;
+  id_token: string;
+  refresh_token: string;
+}
+
+interface Session {
+  authenticationId: string;
+  app: string;
+  signer: string;
+  browser: string | null;
+  os: string | null;
+  deviceId: string | null;
+  origin: string | null;
+  createdAt: string;
+  updatedAt: string;
+}
+
+/** EIP-1193, which Stacks wallets borrow. Each method has its own result. */
+interface Provider {
+  request(...args: unknown[]): Promise<any>;
+}
+
+interface StandardWallet {
+  name: string;
+  icon: string;
+  features: Record<string, any>;
+}
+
+interface PolkadotExtension {
+  enable(site: string): Promise<{
+    accounts: { get(): Promise<(Signer & { type?: string })[]> };
+    signer: { signRaw(request: { address: string; data: string; type: 'bytes' }): Promise<{ signature: string }> };
+  }>;
+}
+
+interface StacksListing {
+  /** The provider's path from window. */
+  id: string;
+  name: string;
+  icon?: string;
+  methods?: string[];
+}
+
+interface Window {
+  ethereum?: Provider;
+  injectedWeb3?: Record<string, PolkadotExtension>;
+  wbip_providers?: StacksListing[];
+  btc_providers?: StacksListing[];
+  CHALLENGE_DATA: { address: string; message: string; challengeId: string; codeVerifier: string; state: string };
+}
