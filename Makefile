@@ -23,6 +23,7 @@ e2e: build $(NPM)
 lint: $(GOLANGCI_LINT) $(NPM)
 	$(GOLANGCI_LINT) run
 	e2e/node_modules/.bin/eslint --config e2e/eslint.config.js .
+	e2e/node_modules/.bin/tsc -p e2e
 
 generate: $(NPM)
 	go tool gqlgen generate
