@@ -20,7 +20,6 @@ var expiring = []struct {
 	// for a replica with a slow clock to still see a used nonce.
 	{"challenges", 10 * time.Minute},
 	{"sessions", EndedSessionsKept},
-	{"authorizations", time.Hour}, // a code that is used again in that time ends its session
 	{"relay_requests", time.Minute},
 }
 
