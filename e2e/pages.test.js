@@ -1,12 +1,10 @@
 import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { expectState, newPage, skipWithoutChromium, watchErrors } from './support/browser.js';
+import { expectState, newPage, press, skipWithoutChromium, watchErrors } from './support/browser.js';
 import { installWallet, newKey } from './support/extensions.js';
 import { newApp } from './support/oidc.js';
 import { APP, bearer, serve, startServer } from './support/server.js';
-
-const press = (page, name) => page.getByRole('button', { name }).click();
 
 describe('the hosted page', { skip: skipWithoutChromium() }, () => {
   let server, app;
@@ -35,6 +33,31 @@ describe('the hosted page', { skip: skipWithoutChromium() }, () => {
     ethereum.answer = () => true;
     await ethereum.click();
     assert.equal((await finish()).claims().sub, ethereum.address);
+  });
+
+  test('finds the wallets that announce themselves in older or later ways', async () => {
+    const keys = { 'Browser wallet': newKey.Ethereum(), Xverse: newKey.Stacks(), Latecomer: newKey.Solana() };
+    const page = await newPage();
+    await page.exposeFunction('signAs', (name, text) => keys[name].sign(name === 'Browser wallet' ? { raw: text } : text));
+    await page.addInitScript(([ethereum, stacks, solana]) => {
+      window.ethereum = { request: async ({ params }) => (params ? window.signAs('Browser wallet', params[0]) : [ethereum]) };
+      const request = async (method, params) => {
+        if (method === 'wallet_connect') return { result: { addresses: [{ address: stacks, publicKey: '02' }] } };
+        return params?.publicKey ? { result: { signature: await window.signAs('Xverse', params.message) } } : { error: { code: -32602 } };
+      };
+      window.XverseProviders = { BitcoinProvider: { request } };
+      const features = {
+        'standard:connect': { connect: async () => ({ accounts: [{ address: solana, chains: ['solana:devnet'] }] }) },
+        'solana:signMessage': { signMessage: async ({ message }) => [{ signature: await window.signAs('Latecomer', new TextDecoder().decode(message)) }] },
+      };
+      const detail = ({ register }) => register({ name: 'Latecomer', features });
+      window.addEventListener('load', () => window.dispatchEvent(new CustomEvent('wallet-standard:register-wallet', { detail })));
+    }, Object.values(keys).map((key) => key.address));
+    for (const [name, key] of Object.entries(keys)) {
+      const finish = await app.begin(page);
+      await press(page, name);
+      assert.equal((await finish()).claims().sub, key.address);
+    }
   });
 
   test('asks which address and which account, by keyboard alone', async () => {

@@ -45,7 +45,8 @@ test("Polkadot SSO's pages sign with the extension, with or without an address",
   const { api, redeem, redirect_uri } = await setUp();
   const page = await newPage();
   const errors = watchErrors(page);
-  const wallet = await installWallet(page, 'Polkadot');
+  const key = newKey.Polkadot();
+  const wallet = await installWallet(page, 'Polkadot', [key]);
   for (const address of [wallet.address, '']) {
     await page.goto(`${api}/challenge?client_id=demo&address=${address}`);
     if (address) await expectState(page, 'polkadot-sso', wallet.name);
@@ -53,5 +54,11 @@ test("Polkadot SSO's pages sign with the extension, with or without an address",
     await page.waitForURL(`${redirect_uri}?*`);
     assert.ok((await redeem(page.url())).access_token);
   }
+
+  await page.goto(`${api}/challenge?client_id=demo&address=${wallet.address}`);
+  const { challengeId, codeVerifier, state, address, message } = await page.evaluate(() => window.CHALLENGE_DATA);
+  await fetch(`${api}/verify?${new URLSearchParams({ challenge_id: challengeId, code_verifier: codeVerifier, state, address, signature: key.sign(message) })}`);
+  await wallet.click();
+  await page.getByText('Reload the page for a new one').waitFor();
   assert.deepEqual(errors, []);
 });

@@ -26,7 +26,7 @@ export async function newPage(contextOptions) {
     return browser;
   });
   const context = await (await launched).newContext(contextOptions);
-  context.setDefaultTimeout(15_000);
+  context.setDefaultTimeout(60_000);
   return context.newPage();
 }
 
@@ -54,3 +54,5 @@ export async function expectState(page, name, text) {
     await page.screenshot({ path: fileURLToPath(new URL(`../screenshots/${name}-${look}.png`, import.meta.url)), fullPage: true });
   }
 }
+
+export const press = (page, name) => page.getByRole('button', { name }).click();

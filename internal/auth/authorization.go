@@ -109,16 +109,23 @@ func checkCodeChallenge(app App, challenge string) error {
 // Pending is an unfinished authorization, in the hands of someone who may answer it.
 type Pending struct {
 	Authorization
-	app App
+	// UserCode is set if the request was opened with it, on another device.
+	UserCode string
+	app      App
 }
 
 // AppName is the name of the app that is asking. Its builder chose it.
 func (p Pending) AppName() string { return p.app.Name }
 
-// Destination names the site, or native app, that gets the sign-in.
+// Destination names the site, or native app, that gets the sign-in. A device has
+// none of its own, so its request shows the first that the app has registered.
 func (p Pending) Destination() string {
-	scheme, _, _ := strings.Cut(p.RedirectURI, ":")
-	return cmp.Or(originOf(p.RedirectURI), scheme)
+	uri := cmp.Or(slices.Concat([]string{p.RedirectURI}, p.app.Origins, p.app.RedirectURIs)...)
+	if strings.Contains(uri, "://*.") {
+		return uri
+	}
+	scheme, _, _ := strings.Cut(uri, ":")
+	return cmp.Or(originOf(uri), scheme)
 }
 
 // HeldAuthorization returns a request to the browser that began it.
@@ -162,7 +169,13 @@ func (s *Service) CancelAuthorization(ctx context.Context, p Pending) (string, e
 }
 
 // step is the state in which the request was opened.
-func (p Pending) step() store.AuthorizationStep { return store.AuthorizationStep{Status: p.Status} }
+func (p Pending) step() store.AuthorizationStep {
+	step := store.AuthorizationStep{Status: p.Status}
+	if p.UserCode != "" {
+		step.UserCodeHash = *p.UserCodeHash
+	}
+	return step
+}
 
 // advance succeeds for one caller, across all replicas.
 func (s *Service) advance(ctx context.Context, tx *store.Store, from store.AuthorizationStep, next Authorization) error {

@@ -7,8 +7,9 @@ import (
 	"github.com/walletauth/walletauth/internal/store"
 )
 
-// maxAccountChoices bounds a list that other people can add to, by naming a manager.
-const maxAccountChoices = 200
+// maxAccountChoices bounds the owned and the managed accounts apart. Anyone can
+// name a wallet as a manager, which must not crowd out the accounts it owns.
+const maxAccountChoices = 100
 
 // AccountChoice is an account that a wallet can sign in to.
 type AccountChoice struct {
@@ -25,12 +26,16 @@ func (s *Service) AccountChoices(ctx context.Context, p Pending, signer string) 
 	if err != nil {
 		return nil, err
 	}
-	members, err := s.db.Memberships(ctx, signer, MembershipFilter{Hidden: new(false)}, PageRequest{Size: maxAccountChoices})
+	owned, err := s.db.OwnedAccounts(ctx, signer, PageRequest{Size: max(maxAccountChoices, s.cfg.MaxAccounts)})
+	if err != nil {
+		return nil, err
+	}
+	managed, err := s.db.Memberships(ctx, signer, MembershipFilter{ManagedOnly: true, Hidden: new(false)}, PageRequest{Size: maxAccountChoices})
 	if err != nil {
 		return nil, err
 	}
 	choices := []AccountChoice{{Address: signer, Role: AccountOwner, Own: true}}
-	for _, member := range members.Items {
+	for _, member := range slices.Concat(owned.Items, managed.Items) {
 		choice := AccountChoice{Address: member.AccountAddress, Username: member.Account.Username, Role: AccountOwner}
 		if member.Manager {
 			choice.Role = AccountManager
@@ -56,14 +61,21 @@ func (s *Service) AuthorizationChallenge(ctx context.Context, p Pending, signer,
 	if grant, err = s.roleOn(ctx, grant); err != nil {
 		return Challenge{}, err
 	}
-	c, err := s.newChallenge(p.purpose(), grant, signer, s.cfg.Issuer, signInStatement(grant))
+	statement := signInStatement(grant)
+	if p.UserCode != "" {
+		statement += " This signs in another device, which shows the code " + p.UserCode + "."
+	}
+	c, err := s.newChallenge(p.purpose(), grant, signer, s.cfg.Issuer, statement)
 	if err != nil {
 		return Challenge{}, err
 	}
 	return c, s.db.CreateChallenge(ctx, &c)
 }
 
-func (p Pending) purpose() string { return authorizationPurpose(p.ID) }
+// purpose keeps a text for this browser from passing as one for another device.
+func (p Pending) purpose() string {
+	return authorizationPurpose(p.ID) + p.step().UserCodeHash
+}
 
 func authorizationPurpose(id string) string { return "authorization " + id }
 

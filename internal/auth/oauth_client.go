@@ -44,7 +44,7 @@ func (s *Service) CheckRedirect(app App, uri string) error {
 		}
 	}
 	// The URI is not quoted: the message goes on a page, where anyone could then put their own words.
-	return Refuse(BadInput, "this redirect URI is not registered for the app; it must match to the letter one that was set with `walletauth app update --redirect-uri`")
+	return Refuse(BadInput, "this redirect URI is not registered for the app; its developer must add it to the app's redirect URIs, letter for letter")
 }
 
 // WithQuery adds parameters to a checked redirect URI, and keeps those it has.

@@ -24,11 +24,12 @@ const (
 
 type loginCommand struct {
 	remote
+	Device  bool   `help:"Sign in with a wallet on your phone, through a QR code."`
 	Key     string `help:"An Ethereum private key, in hex. Default: a throwaway one."`
 	KeyFile string `placeholder:"PATH" help:"Read the value of --key from a file."`
 	Role    string `default:"owner" help:"owner, manager, onboarding or builder."`
 	Account string `placeholder:"ADDRESS" help:"The account to own or manage. Default: the key's own address."`
-	App     string `placeholder:"ADDRESS" help:"The app to sign in to. Default: the one built in for development."`
+	App     string `placeholder:"ADDRESS" help:"The app to sign in to. Default: the one built in for development. With --device: its client id, and by default the server's own app."`
 	Origin  string `help:"One of the app's origins. Default: the server's own."`
 }
 
@@ -39,6 +40,9 @@ type tokens struct {
 }
 
 func (cmd *loginCommand) Run(c *console) error {
+	if cmd.Device {
+		return cmd.runDevice(c)
+	}
 	key, err := cmd.key()
 	if err != nil {
 		return err

@@ -68,6 +68,18 @@ func (s *Store) AuthorizationByCode(ctx context.Context, hash string) (Authoriza
 	return take[Authorization](ctx, s, "code_hash = ?", hash)
 }
 
+// AuthorizationByUserCode is Authorization by the hash of its short code.
+func (s *Store) AuthorizationByUserCode(ctx context.Context, hash string) (Authorization, error) {
+	return take[Authorization](ctx, s, "user_code_hash = ?", hash)
+}
+
+// NotePoll records when a device last asked about its authorization.
+func (s *Store) NotePoll(ctx context.Context, id string, now time.Time) error {
+	return s.write(ctx, func(db *gorm.DB) *gorm.DB {
+		return db.Exec("UPDATE authorizations SET polled_at = ? WHERE id = ?", now, id)
+	})
+}
+
 // AuthorizationStep is the state that a change starts from.
 type AuthorizationStep struct {
 	Status AuthorizationStatus

@@ -75,6 +75,9 @@ func (c Client) Follow(reply Reply) Page {
 	return Page{c.With("Cookie", cookie).With("Origin", ""), reply.Header.Get("Location")}
 }
 
+// Phone returns the page on which another device answers a short code.
+func (c Client) Phone(userCode string) Page { return Page{c.With("Origin", ""), "/device/" + userCode} }
+
 // On returns the same page, served by another replica.
 func (p Page) On(replica *Server) Page {
 	p.URL, p.HTTP = replica.URL, replica.HTTP

@@ -11,8 +11,11 @@ import (
 	"github.com/walletauth/walletauth/internal/origin"
 )
 
-// CannotStart is the title for a request that is refused before the hosted page.
-const CannotStart = "This sign-in cannot start"
+// The titles for a sign-in that fails before the hosted page, and after it.
+const (
+	CannotStart    = "Cannot sign you in"
+	CannotContinue = "This sign-in cannot continue"
+)
 
 // contentPolicy ends in script-src, so that a page can add its nonce. Wallets
 // give their icons as data: URLs.
@@ -76,15 +79,15 @@ func Fail(w http.ResponseWriter, r *http.Request, core *auth.Service, title stri
 
 // failJSON sets "over" if trying again on the same page cannot help.
 func failJSON(w http.ResponseWriter, e *auth.Error) {
-	door.WriteJSON(w, door.Status(e, http.StatusBadRequest),
-		map[string]any{"error": e.Kind, "message": sentence(e), "over": errors.Is(e, auth.ErrAuthorizationOver)})
+	over := errors.Is(e, auth.ErrAuthorizationOver) || errors.Is(e, auth.ErrUnknownUserCode)
+	door.WriteJSON(w, door.Status(e, http.StatusBadRequest), map[string]any{"error": e.Kind, "message": sentence(e), "over": over})
 }
 
 // sentence words a failure for a page.
 func sentence(e *auth.Error) string {
 	if errors.Is(e, auth.ErrUnknownApp) {
 		// The core quotes the id, which would let any link put its own words on the page.
-		return "No app has this client_id; its developer should check it with `walletauth app list`."
+		return "No app has this client_id; its developer must check the app's settings."
 	}
 	first, rest, _ := strings.Cut(e.Message, " ")
 	if !strings.Contains(first, "_") { // a parameter keeps its spelling

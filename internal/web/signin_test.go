@@ -113,6 +113,7 @@ func TestAccountsAndRoles(t *testing.T) {
 			return page.Post("accounts", object{"address": strings.ToLower(manager.Address())}).Get("accounts.#.[username,managed]").Raw
 		}
 		require.Equal(t, `[["",false],["team",true]]`, choices(page))
+		require.Equal(t, `[["team",false],["",false]]`, page.Post("accounts", object{"address": owner.Address()}).Get("accounts.#.[username,managed]").Raw)
 		claims := testkit.Claims(s.Granted(s.Redeem(page.Returned(page.Post("approve", page.Proof(manager, account))).Get("code"))).Access)
 		require.Equal(t, []string{account, "openid canTransferTokens"}, []string{claims.Get("act.sub").String(), claims.Get("scope").String()})
 

@@ -20,24 +20,35 @@ import (
 var files embed.FS
 
 // Settings is the pages' flags.
-type Settings struct{}
+type Settings struct {
+	CodeGuessRate int `default:"10" zero:"ok" help:"Wrong device codes a minute from one client address."`
+}
 
 type site struct {
-	env  door.Env
-	core *auth.Service
+	env     door.Env
+	core    *auth.Service
+	guesses *limit.Limiter
 }
 
 // Mount adds the pages.
-func Mount(env door.Env, _ Settings) error {
-	s := &site{env: env, core: env.Core}
+func Mount(env door.Env, settings Settings) error {
+	s := &site{env: env, core: env.Core, guesses: env.Limits.GuessesPerMinute("wrong codes", settings.CodeGuessRate)}
 	s.page("/{$}", "Cannot show this page", s.home)
 	s.page("/app-names/{app}", "Unknown app", s.appName)
 
-	s.page(signInPath+"{id}", "This sign-in cannot go on", s.signIn)
+	s.page(signInPath+"{id}", CannotContinue, s.signIn)
 	s.call(signInPath+"{id}/accounts", env.Requests, s.held, s.accounts)
 	s.call(signInPath+"{id}/challenge", env.Challenges, s.held, s.challenge)
 	s.call(signInPath+"{id}/approve", env.Proofs, s.held, s.approve)
 	s.call(signInPath+"{id}/cancel", env.Requests, s.held, s.cancel)
+	s.call(signInPath+"{id}/offer", env.Challenges, s.held, s.offer)
+	s.call(signInPath+"{id}/collect", env.Requests, s.held, s.collect)
+
+	s.page(devicePath, CannotContinue, s.device)
+	s.call(devicePath+"/{code}/accounts", env.Requests, s.byUserCode, s.accounts)
+	s.call(devicePath+"/{code}/challenge", env.Challenges, s.byUserCode, s.challenge)
+	s.call(devicePath+"/{code}/approve", env.Proofs, s.byUserCode, s.approveRemote)
+	s.call(devicePath+"/{code}/decline", env.Requests, s.byUserCode, s.decline)
 
 	return fs.WalkDir(files, "static", s.mountFile)
 }

@@ -17,7 +17,7 @@ func TestDiscoveryNamesRoutesThatExist(t *testing.T) {
 	require.Equal(t, "https://auth.example.com", discovery.Get("issuer").String())
 	require.Equal(t, "*", discovery.Header.Get("Access-Control-Allow-Origin"))
 	require.True(t, discovery.Get("authorization_response_iss_parameter_supported").Bool())
-	for _, name := range []string{"jwks_uri", "authorization_endpoint", "token_endpoint", "userinfo_endpoint", "revocation_endpoint", "introspection_endpoint", "end_session_endpoint"} {
+	for _, name := range []string{"jwks_uri", "authorization_endpoint", "token_endpoint", "userinfo_endpoint", "revocation_endpoint", "introspection_endpoint", "end_session_endpoint", "device_authorization_endpoint"} {
 		path, found := strings.CutPrefix(discovery.Get(name).String(), "https://auth.example.com/")
 		require.True(t, found, name)
 		require.NotContains(t, []int{404, 405}, s.PostForm("/"+path, nil).Status, name)
@@ -40,7 +40,7 @@ func TestBadRedirectGetsAPageAndNoRedirect(t *testing.T) {
 		reply := s.Authorize(changes, params{"response_type": "token"}) // which alone would be told by redirect
 		require.Equal(t, 400, reply.Status, changes)
 		require.Empty(t, reply.Header.Get("Location"))
-		require.Contains(t, reply.Body, "This sign-in cannot start")
+		require.Contains(t, reply.Body, "Cannot sign you in")
 		require.NotContains(t, reply.Body, "evil")
 	}
 	for _, bad := range []string{

@@ -21,6 +21,10 @@ func (p *provider) explain(ctx context.Context, err error) error {
 	switch {
 	case errors.Is(e, auth.ErrBadClient):
 		reply.ErrorType, status = oidc.InvalidClient, http.StatusUnauthorized
+	case errors.Is(e, auth.ErrDeclined):
+		reply.ErrorType = oidc.AccessDenied
+	case errors.Is(e, auth.ErrAuthorizationOver):
+		reply.ErrorType = oidc.ExpiredToken
 	case e.Kind == auth.Unauthenticated:
 		reply.ErrorType, status = "invalid_token", http.StatusUnauthorized
 	case e.Kind == auth.BadInput:

@@ -20,17 +20,19 @@ import (
 const (
 	authorizePath  = "/oauth/authorize"
 	tokenPath      = "/oauth/token" //nolint:gosec // a route
+	deviceAuthPath = "/oauth/device"
 	userInfoPath   = "/oauth/userinfo"
 	revokePath     = "/oauth/revoke"
 	introspectPath = "/oauth/introspect"
 	endSessionPath = "/oauth/end-session"
 )
 
-var grantTypes = []oidc.GrantType{oidc.GrantTypeCode, oidc.GrantTypeRefreshToken}
+var grantTypes = []oidc.GrantType{oidc.GrantTypeCode, oidc.GrantTypeRefreshToken, oidc.GrantTypeDeviceCode}
 
 // Settings is this door's flags.
 type Settings struct {
-	AuthorizationTTL time.Duration `name:"authorization-ttl" default:"10m" help:"How long a user has to finish a sign-in on the hosted page."`
+	AuthorizationTTL   time.Duration `name:"authorization-ttl" default:"10m" help:"How long a user has to finish a sign-in on the hosted page or another device."`
+	DevicePollInterval time.Duration `default:"2s" help:"How long a device must wait between polls for its tokens."`
 }
 
 type provider struct {
@@ -49,16 +51,17 @@ func Mount(env door.Env, settings Settings) error {
 
 	p := &provider{env: env, core: env.Core, door: env.Core.Door("oidc", auth.Lifetimes{}), settings: settings}
 	library := op.RegisterServer(p, op.Endpoints{
-		Token:         op.NewEndpoint(tokenPath),
-		Userinfo:      op.NewEndpoint(userInfoPath),
-		Revocation:    op.NewEndpoint(revokePath),
-		Introspection: op.NewEndpoint(introspectPath),
+		Token:               op.NewEndpoint(tokenPath),
+		DeviceAuthorization: op.NewEndpoint(deviceAuthPath),
+		Userinfo:            op.NewEndpoint(userInfoPath),
+		Revocation:          op.NewEndpoint(revokePath),
+		Introspection:       op.NewEndpoint(introspectPath),
 	}, op.WithServerCORSOptions(nil))
 
-	const basic, bearer = `Basic realm="walletauth"`, `Bearer error="invalid_token"`
+	const basic, bearer = `Basic realm="walletauth"`, `Bearer error="invalid_token"` //nolint:gosec // the names of schemes
 	env.API(oidc.DiscoveryEndpoint, p.guard(library, "", http.MethodGet, http.MethodHead))
 	env.API(userInfoPath, p.guard(library, bearer, http.MethodGet, http.MethodPost))
-	for _, path := range []string{tokenPath, revokePath, introspectPath} {
+	for _, path := range []string{tokenPath, deviceAuthPath, revokePath, introspectPath} {
 		env.API(path, p.guard(library, basic, http.MethodPost))
 	}
 	// People see these two. The library would answer their failures in JSON, and
@@ -114,14 +117,15 @@ func (p *provider) Discovery(context.Context, *op.Request[struct{}]) (*op.Respon
 		oidc.DiscoveryConfiguration
 		IssuerInResponse bool `json:"authorization_response_iss_parameter_supported"`
 	}{oidc.DiscoveryConfiguration{
-		Issuer:                issuer,
-		JwksURI:               issuer + "/.well-known/jwks.json",
-		AuthorizationEndpoint: issuer + authorizePath,
-		TokenEndpoint:         issuer + tokenPath,
-		UserinfoEndpoint:      issuer + userInfoPath,
-		RevocationEndpoint:    issuer + revokePath,
-		IntrospectionEndpoint: issuer + introspectPath,
-		EndSessionEndpoint:    issuer + endSessionPath,
+		Issuer:                      issuer,
+		JwksURI:                     issuer + "/.well-known/jwks.json",
+		AuthorizationEndpoint:       issuer + authorizePath,
+		TokenEndpoint:               issuer + tokenPath,
+		UserinfoEndpoint:            issuer + userInfoPath,
+		RevocationEndpoint:          issuer + revokePath,
+		IntrospectionEndpoint:       issuer + introspectPath,
+		EndSessionEndpoint:          issuer + endSessionPath,
+		DeviceAuthorizationEndpoint: issuer + deviceAuthPath,
 
 		ScopesSupported:                  auth.Scopes,
 		ResponseTypesSupported:           []string{string(oidc.ResponseTypeCode)},

@@ -74,7 +74,7 @@ func (h *handler) route(path string, limiter *limit.Limiter, serve func(http.Res
 		switch {
 		case err == nil:
 		case r.Header.Get("Sec-Fetch-Mode") == "navigate": // a person is looking
-			web.Fail(w, r, h.core, "This sign-in cannot go on", err)
+			web.Fail(w, r, h.core, web.CannotContinue, err)
 		default:
 			h.fail(w, r, err)
 		}

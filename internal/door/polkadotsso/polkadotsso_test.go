@@ -133,7 +133,9 @@ func TestVerifyRefusals(t *testing.T) {
 	s.Refused(s.verify(proof, foreign), 400, "challenge_expired")
 	s.Refused(s.status(foreign), 404, "challenge_not_found")
 
-	replies := testkit.Together(6, func(int) testkit.Reply { return s.With("Accept", "application/json").Do("POST", "/api/auth/verify", proof) })
+	replies := testkit.Together(6, func(int) testkit.Reply {
+		return s.With("Accept", "application/json").Do("POST", "/api/auth/verify", proof)
+	})
 	require.Equal(t, map[int]int{200: 1, 400: 5}, testkit.Statuses(replies))
 	s.Refused(s.verify(proof), 400, "challenge_used")
 

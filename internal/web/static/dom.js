@@ -29,12 +29,12 @@ export const shorten = (address) => `${address.slice(0, 8)}…${address.slice(-6
  * @param {string} label
  * @param {string} detail
  * @param {() => unknown} onclick
- * @param {string} [icon] Its URL. The default is the label's first letter.
+ * @param {string} [icon] A local image's URL, or a number. The default is the label's first letter.
  */
 export function option(label, detail, onclick, icon) {
   const picture = icon?.trim().match(/^(data:image|\/static)\//)
     ? element('img', { className: 'icon', src: icon.trim(), alt: '' })
-    : element('span', { className: 'icon', ariaHidden: 'true' }, [...label][0]?.toUpperCase());
+    : element('span', { className: 'icon', ariaHidden: 'true' }, icon?.match(/^\d+$/) ? icon : [...label][0]?.toUpperCase());
   return element('button', { type: 'button', className: 'option', onclick },
     picture, element('span', { className: 'label' }, label, ' ', element('small', {}, detail)));
 }

@@ -1,6 +1,7 @@
 // The page at /.
 import { byId } from './dom.js';
 import { signIn, storedTokens } from './home-client.js';
+import { phoneOption, signOnPhone } from './phone.js';
 import { showPicker } from './picker.js';
 import { signRequest } from './request.js';
 import { showSessions } from './sessions.js';
@@ -12,8 +13,9 @@ function showSignedOut(notice) {
   showPicker({
     notice,
     restarts: true,
-    noWallet: 'Install one for Ethereum, Polkadot, Solana or Stacks, and reload this page.',
+    noWallet: 'Install one for Ethereum, Polkadot, Solana or Stacks, and reload this page. Or use the one on your phone.',
     sign: (wallet, steps) => signIn((request) => signRequest(request, wallet, steps)).then(showSignedIn),
+    extras: (run) => [phoneOption(() => run((steps) => signIn((request) => signOnPhone(request, steps)).then(showSignedIn)))],
   });
 }
 

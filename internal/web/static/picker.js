@@ -21,7 +21,7 @@ const DISCOVERY_MS = 400;
 /** @param {Picker} picker */
 export function showPicker(picker) {
   const stage = byId('stage');
-  const notice = element('p', { className: 'notice', role: 'alert', tabIndex: -1 }, picker.notice);
+  const notice = element('p', { className: 'notice', role: 'alert' }, picker.notice);
   const list = element('div', { className: 'stack', role: 'group', ariaLabel: 'Wallets' });
   const none = element('p', { className: 'hint', hidden: true }, element('strong', {}, 'No wallet found in this browser'), picker.noWallet);
   const development = element('div', { className: 'stack' });
@@ -41,7 +41,7 @@ export function showPicker(picker) {
       await attempt(newSteps(stage, controller.signal, () => back('')));
     } catch (error) {
       if (controller.signal.aborted) return;
-      if (error instanceof Problem && error.over && !picker.restarts) showOutcome('This sign-in cannot go on', error.message, true);
+      if (error instanceof Problem && error.over && !picker.restarts) showOutcome('This sign-in cannot continue', error.message, true);
       else back(explain(error));
     }
   }
@@ -57,6 +57,10 @@ export function showPicker(picker) {
   setTimeout(() => { none.hidden = list.hasChildNodes(); }, DISCOVERY_MS);
 }
 
+/** @type {(title: string, hint: string) => HTMLElement} */
+const progress = (title, hint) => element('div', { className: 'stack centered' },
+  element('div', { className: 'spinner' }), heading(title), hint && element('p', {}, hint));
+
 /** @type {(stage: HTMLElement, signal: AbortSignal, back: () => void) => Steps} */
 function newSteps(stage, signal, back) {
   /** @param {Node[]} content */
@@ -69,15 +73,19 @@ function newSteps(stage, signal, back) {
     signal,
     show,
     async wait(title, hint, work) {
-      show(element('div', { className: 'stack centered' }, element('div', { className: 'spinner' }), heading(title), hint && element('p', {}, hint)));
+      show(progress(title, hint));
       const result = await work;
       signal.throwIfAborted();
       return result;
     },
+    finish(work) {
+      stage.replaceChildren(progress('Signing you in', ''));
+      return work;
+    },
     async choose(title, items, describe) {
       if (items.length === 1) return items[0];
       return new Promise((resolve) => {
-        show(heading(title), ...items.map((item) => option(...describe(item), () => resolve(item))));
+        show(heading(title), ...items.map((item, index) => option(...describe(item), () => resolve(item), `${index + 1}`)));
       });
     },
   };

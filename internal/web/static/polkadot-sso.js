@@ -15,6 +15,6 @@ showPicker({
       const stale = error.code === 'challenge_expired' || error.code === 'challenge_used';
       throw stale ? new Problem('This message has expired or was already signed. Reload the page for a new one.', { over: true }) : error;
     });
-    location.replace((await steps.wait('Signing you in', '', verifying)).redirectUrl);
+    location.replace((await steps.finish(verifying)).redirectUrl);
   },
 });

@@ -14,7 +14,7 @@ export async function connect(wallet, steps) {
 }
 
 /** @type {(wallet: Wallet, steps: Steps, signing: Promise<string>) => Promise<string>} */
-export const awaitSignature = (wallet, steps, signing) => steps.wait(`Sign in ${wallet.name}`, 'Read the message in your wallet, and sign it.', signing);
+export const awaitSignature = (wallet, steps, signing) => steps.wait(`Confirm in ${wallet.name}`, 'Read the message in your wallet, and sign it.', signing);
 
 /**
  * @param {string | Promise<string>} request The path of the request's page.
@@ -34,7 +34,7 @@ export async function signRequest(request, wallet, steps) {
 
   const { id, text } = await steps.wait('One moment', '', post(`${path}/challenge`, { address, account: account.address }));
   const signature = await awaitSignature(wallet, steps, connection.sign(address, text));
-  return steps.wait('Signing you in', '', post(`${path}/approve`, { id, signature, browserId: await browserId() }));
+  return steps.finish(post(`${path}/approve`, { id, signature, browserId: await browserId() }));
 }
 
 /** @type {(account: Account) => [string, string]} */

@@ -3,9 +3,11 @@ import { Problem, send } from './api.js';
 import { button, copyButton, element, shorten } from './dom.js';
 import { claimsOf, forgetTokens, freshTokens, graphql, storedTokens } from './home-client.js';
 
-const LIST = `query ($cursor: Cursor) { authenticatedSessions(request: { cursor: $cursor }) {
+const LIST = `query ($cursor: Cursor) { currentSession { deviceId } authenticatedSessions(request: { cursor: $cursor }) {
   items { authenticationId app signer browser os deviceId origin createdAt updatedAt } pageInfo { next } } }`;
 const REVOKE = 'mutation ($request: RevokeAuthenticationRequest!) { revokeAuthentication(request: $request) }';
+const REVOKE_DEVICE = 'mutation ($request: RevokeDeviceRequest!) { count: revokeDevice(request: $request) }';
+const REVOKE_OTHERS = 'mutation { count: revokeOtherAuthentications }';
 
 /** @type {Map<string, Promise<string>>} */
 const appNames = new Map();
@@ -47,10 +49,10 @@ export function showSessions(root, signedOut) {
 
   /** @param {string} [cursor] */
   async function load(cursor) {
-    const { items, pageInfo } = (await graphql(LIST, { cursor })).authenticatedSessions;
+    const { currentSession, authenticatedSessions: { items, pageInfo } } = await graphql(LIST, { cursor });
     // A revoked session's access token can still read the list, which then lacks it.
     if (!cursor && !pageInfo.next && !items.some(isThis)) throw new Problem('Your session has ended. Sign in again.', { over: true });
-    const rows = await Promise.all(items.map(sessionRow));
+    const rows = await Promise.all(items.map((/** @type {Session} */ session) => sessionRow(session, currentSession.deviceId)));
     list.replaceChildren(...(cursor ? list.children : []), ...rows);
     more.hidden = !pageInfo.next;
     more.onclick = () => attempt(() => load(pageInfo.next));
@@ -67,18 +69,20 @@ export function showSessions(root, signedOut) {
     return count === 1 ? 'Ended 1 session.' : `Ended ${count} sessions.`;
   }));
 
-  /** @param {Session} session */
-  async function sessionRow(session) {
-    const { authenticationId, signer, browser, os, origin } = session;
+  /** @type {(session: Session, thisDevice: string | null) => Promise<HTMLElement>} */
+  async function sessionRow(session, thisDevice) {
+    const { authenticationId, signer, browser, os, origin, deviceId } = session;
     const mine = signer.toLowerCase() === me.sub.toLowerCase();
     const where = [[browser, os].filter(Boolean).join(' on '), origin, !mine && `signed by ${shorten(signer)}`];
     return element('li', { className: 'row' },
       element('div', {},
         element('strong', {}, element('bdi', {}, await appName(session.app)), isThis(session) && element('span', { className: 'badge' }, 'This session')),
         element('small', {}, where.filter(Boolean).join(' · ')),
+        deviceId && element('small', {}, deviceId === thisDevice ? 'This device' : `Device: ${deviceId}`),
         element('small', {}, `Signed in ${when(session.createdAt)}`, when(session.updatedAt) !== when(session.createdAt) && ` · active ${when(session.updatedAt)}`)),
       !isThis(session) && element('div', { className: 'actions' },
-        revoker('Revoke', REVOKE, { authenticationId })));
+        revoker('Revoke', REVOKE, { authenticationId }),
+        mine && deviceId && deviceId !== thisDevice && revoker('Sign out device', REVOKE_DEVICE, { deviceId })));
   }
 
   const signOut = () => attempt(async () => {
@@ -90,7 +94,7 @@ export function showSessions(root, signedOut) {
       element('div', {}, title, element('p', {}, element('code', {}, me.act?.sub ?? me.sub))),
       button('Sign out', '', signOut))),
     element('section', { className: 'card' },
-      element('div', { className: 'row' }, listTitle),
+      element('div', { className: 'row' }, listTitle, revoker('Sign out everywhere else', REVOKE_OTHERS)),
       notice, list, more),
     element('section', { className: 'card' },
       element('div', { className: 'row' },

@@ -1,0 +1,160 @@
+package auth
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"math/big"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/walletauth/walletauth/internal/store"
+)
+
+const (
+	// userCodeLetters has no vowel, to spell no word, and no look-alikes (RFC 8628, 6.1).
+	userCodeLetters = "BCDFGHJKLMNPQRSTVWXZ"
+	userCodeLength  = 8
+)
+
+// Why a party that polls has no tokens. The first two are no failure, so a door
+// answers them without Explain.
+var (
+	ErrNotYetSigned = errors.New("the user has not signed yet; keep polling")
+	ErrPollTooSoon  = errors.New("polls come too often; wait for the interval between them")
+	ErrDeclined     = errors.New("the sign-in was declined on the other device")
+)
+
+// ErrUnknownUserCode is the cause of the BadInput for a code that leads nowhere.
+var ErrUnknownUserCode = errors.New("this code is wrong, used or expired; check it on the other device, or start again there")
+
+var errUnknownUserCode = refuseFor(BadInput, ErrUnknownUserCode)
+
+// AuthorizeDevice stores the request of a device that has no wallet (RFC 8628).
+// The device keeps deviceCode to itself, and shows userCode.
+func (s *Service) AuthorizeDevice(ctx context.Context, door Door, req AuthorizationRequest) (deviceCode, userCode string, err error) {
+	a, err := s.newAuthorization(door, req)
+	if err != nil {
+		return "", "", err
+	}
+	deviceCode = newCode()
+	a.CodeHash = new(hashSecret(deviceCode))
+	userCode, err = withUserCode(&a, func() error { return s.db.CreateAuthorization(ctx, &a) })
+	return deviceCode, userCode, err
+}
+
+// OfferUserCode lets another device answer a browser's request. An earlier code
+// stops working. browserID is as for Approve.
+func (s *Service) OfferUserCode(ctx context.Context, p Pending, browserID string) (userCode string, err error) {
+	next := p.Authorization
+	if next.DeviceID, err = cleanLine("browserId", browserID, maxDeviceIDLength); err != nil {
+		return "", err
+	}
+	if p.Status != store.AuthorizationPending {
+		return "", errAuthorizationOver
+	}
+	return withUserCode(&next, func() error { return s.advance(ctx, s.db, p.step(), next) })
+}
+
+// withUserCode draws a code for a, and again if save finds it in use.
+func withUserCode(a *Authorization, save func() error) (string, error) {
+	for {
+		letters := make([]byte, userCodeLength)
+		for i := range letters {
+			n, _ := rand.Int(rand.Reader, big.NewInt(int64(len(userCodeLetters)))) // rand.Reader never fails
+			letters[i] = userCodeLetters[n.Int64()]
+		}
+		code := spellUserCode(string(letters))
+		a.UserCodeHash = new(hashSecret(code))
+		if err := save(); !errors.Is(err, store.ErrDuplicate) {
+			return code, err
+		}
+	}
+}
+
+// spellUserCode returns a code as it is shown, however it was typed.
+func spellUserCode(typed string) string {
+	letters := strings.Join(strings.FieldsFunc(strings.ToUpper(typed), func(r rune) bool { return !unicode.IsLetter(r) }), "")
+	half := min(len(letters), userCodeLength/2)
+	return letters[:half] + "-" + letters[half:]
+}
+
+// PendingByUserCode returns a request to whoever has its short code. The caller
+// must limit guesses.
+func (s *Service) PendingByUserCode(ctx context.Context, typed string) (Pending, error) {
+	code := spellUserCode(typed)
+	a, err := s.db.AuthorizationByUserCode(ctx, hashSecret(code))
+	if err != nil {
+		return Pending{}, ifNotFound(err, errUnknownUserCode)
+	}
+	p, err := s.pending(ctx, a)
+	if errors.Is(err, ErrAuthorizationOver) {
+		return Pending{}, errUnknownUserCode
+	}
+	p.UserCode = code
+	return p, err
+}
+
+// ApproveRemote records a signature from the device that has the short code.
+// That device gets nothing: the party that began the request collects.
+func (s *Service) ApproveRemote(ctx context.Context, p Pending, challengeID, signature string) error {
+	next := p.Authorization
+	next.Status = store.AuthorizationApproved
+	if soonest := s.Now().Add(codeLife); next.ExpiresAt.Before(soonest) {
+		next.ExpiresAt = soonest // a signature at the last moment still has time to be collected
+	}
+	return s.approve(ctx, p, next, challengeID, signature)
+}
+
+// Decline withdraws the short code. That ends a device's request, while a
+// browser can still sign for itself or offer another code.
+func (s *Service) Decline(ctx context.Context, p Pending) error {
+	next := p.Authorization
+	next.UserCodeHash = nil
+	err := s.advance(ctx, s.db, p.step(), next)
+	if err == nil {
+		s.audit(ctx, "device_declined", "app", p.App)
+	}
+	return err
+}
+
+// Collect returns, once, the URL with the code that another device's signature
+// earned. Until then, the error is ErrNotYetSigned or ErrDeclined.
+func (s *Service) Collect(ctx context.Context, p Pending) (returnURL string, err error) {
+	switch {
+	case p.Status == store.AuthorizationApproved:
+		next := p.Authorization
+		returnURL = s.issueCode(&next)
+		return returnURL, s.advance(ctx, s.db, p.step(), next)
+	case p.UserCodeHash == nil:
+		return "", ErrDeclined
+	}
+	return "", ErrNotYetSigned
+}
+
+// RedeemDeviceCode trades an approved device code for a session, once. app must
+// have been authenticated. interval is the one that the device was told.
+func (s *Service) RedeemDeviceCode(ctx context.Context, door Door, app App, deviceCode string, interval time.Duration) (Tokens, error) {
+	a, err := s.authorizationByCode(ctx, door, app, deviceCode)
+	now := s.Now()
+	switch {
+	case err != nil:
+		return Tokens{}, err
+	case a.RedirectURI != "", a.Status == store.AuthorizationRedeemed:
+		return Tokens{}, errBadCode
+	case !now.Before(a.ExpiresAt):
+		return Tokens{}, errAuthorizationOver
+	case a.Status == store.AuthorizationApproved:
+		return s.redeem(ctx, door, a)
+	case a.UserCodeHash == nil:
+		return Tokens{}, refuseFor(Forbidden, ErrDeclined)
+	case a.PolledAt != nil && now.Sub(*a.PolledAt) < interval/2:
+		// Half allows for jitter, and this poll is not noted, so no client stays stuck.
+		return Tokens{}, ErrPollTooSoon
+	}
+	if err := s.db.NotePoll(ctx, a.ID, now); err != nil {
+		return Tokens{}, err
+	}
+	return Tokens{}, ErrNotYetSigned
+}

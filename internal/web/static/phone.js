@@ -1,0 +1,46 @@
+// Gets a request signed on another device: shows a QR code, and waits.
+import { Problem, browserId, post } from './api.js';
+import { copyButton, element, heading, option } from './dom.js';
+
+const POLL_MS = 1500;
+
+/** @param {() => unknown} onclick */
+export const phoneOption = (onclick) => option('Use a wallet on your phone', 'Scan a QR code', onclick, '/static/phone.svg');
+
+/**
+ * Polls for as long as a code is on offer, through outages too.
+ * @type {(path: string, signal: AbortSignal) => Promise<{ returnUrl?: string }>}
+ */
+export async function awaitPhone(path, signal) {
+  for (;;) {
+    signal.throwIfAborted();
+    const reply = await post(`${path}/collect`).catch((error) => (error.passing ? { waiting: true } : Promise.reject(error)));
+    if (!reply.waiting) return reply;
+    await new Promise((resolve) => { setTimeout(resolve, POLL_MS); });
+  }
+}
+
+/** @type {(request: string | Promise<string>, steps: Steps) => Promise<{ returnUrl: string }>} */
+export async function signOnPhone(request, steps) {
+  const path = await steps.wait('One moment', '', Promise.resolve(request));
+  // The phone may have answered an earlier code just now.
+  const earlier = await post(`${path}/collect`);
+  if (earlier.returnUrl) return earlier;
+
+  const { userCode, url, qr } = await steps.wait('One moment', '', post(`${path}/offer`, { browserId: await browserId() }));
+  // A code that is no longer on the screen must no longer work. If it is already gone, so much the better.
+  const withdraw = () => post(`/device/${userCode}/decline`).catch(() => {});
+  steps.signal.addEventListener('abort', withdraw);
+  steps.show(element('div', { className: 'stack centered' },
+    heading('Scan this with your phone'),
+    element('img', { className: 'qr', src: qr, alt: 'QR code' }),
+    element('p', {}, 'Or open ', element('strong', {}, `${new URL(url).host}/device`), ' in your wallet app, and enter:'),
+    element('strong', { className: 'code' }, userCode),
+    'development' in document.body.dataset && element('small', {}, 'In development, only this computer can open that address.'),
+    copyButton('Copy link', () => url)));
+
+  const { returnUrl } = await awaitPhone(path, steps.signal);
+  steps.signal.removeEventListener('abort', withdraw);
+  if (!returnUrl) throw new Problem('The sign-in was declined on your phone. Choose a wallet to try again.');
+  return { returnUrl };
+}
