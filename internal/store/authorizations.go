@@ -7,15 +7,6 @@ import (
 	"gorm.io/gorm"
 )
 
-// An expired authorization is kept a while, so that a code which is shown again
-// still ends its session.
-func init() {
-	expiring = append(expiring, struct {
-		table string
-		grace time.Duration
-	}{"authorizations", 10 * time.Minute})
-}
-
 // AuthorizationStatus is how far an authorization has come. It only moves forward.
 type AuthorizationStatus string
 

@@ -20,6 +20,7 @@ var expiring = []struct {
 	// for a replica with a slow clock to still see a used nonce.
 	{"challenges", 10 * time.Minute},
 	{"sessions", EndedSessionsKept},
+	{"authorizations", 10 * time.Minute}, // so that a code which is shown again still ends its session
 	{"relay_requests", time.Minute},
 }
 
