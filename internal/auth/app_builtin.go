@@ -11,7 +11,7 @@ const (
 	PlaygroundApp = "0xC75A89145d765c396fd75CbD16380Eb184Bd2ca7"
 	// HomeApp is the address of the server's own app, which exists in every mode.
 	// The sessions page and `walletauth login --device` sign in to it.
-	HomeApp = "0x0000000000000000000000000000000000000001"
+	HomeApp = "0x1000000000000000000000000000000000004361"
 
 	playgroundName = "Playground"
 	homeName       = "walletauth"
