@@ -1,12 +1,16 @@
 package main
 
 import (
+	"bufio"
 	"cmp"
 	"crypto/rand"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
+	"strconv"
 	"strings"
 	"time"
 
@@ -20,45 +24,75 @@ import (
 // page is the site that every user signs in from.
 const page = "http://localhost:3000"
 
-// api is one server's HTTP interface. Every server gets the same client.
+const (
+	userAgent = "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36"
+	// maxIdle is below Node's keep-alive time, the shortest of the servers'.
+	maxIdle = 2 * time.Second
+)
+
+// api is one server's HTTP interface. Every server gets the same client, which
+// shares the machine with it. It works its connections itself because
+// http.Transport, with two more goroutines for each, costs twice as much.
 type api struct {
-	url  string
-	http *http.Client
+	host string
+	idle chan *connection
 }
 
-func newAPI(url string) api {
-	transport := &http.Transport{MaxIdleConnsPerHost: 1024, IdleConnTimeout: 2 * time.Second, DisableCompression: true}
-	return api{strings.TrimRight(url, "/"), &http.Client{Transport: transport, Timeout: 30 * time.Second}}
+type connection struct {
+	net.Conn
+	replies  *bufio.Reader
+	lastUsed time.Time
+}
+
+func newAPI(host string) api { return api{host, make(chan *connection, 4096)} }
+
+func (a api) connect() (*connection, error) {
+	for {
+		select {
+		case c := <-a.idle:
+			if time.Since(c.lastUsed) < maxIdle {
+				return c, nil
+			}
+			_ = c.Close()
+		default:
+			conn, err := net.Dial("tcp", a.host)
+			return &connection{Conn: conn, replies: bufio.NewReader(conn)}, err
+		}
+	}
 }
 
 // call sends a POST if there is a body, and requires a 200.
 func (a api) call(path, bearer, body string) (gjson.Result, error) {
-	method := http.MethodPost
-	if body == "" {
-		method = http.MethodGet
-	}
-	req, err := http.NewRequest(method, a.url+path, strings.NewReader(body))
-	if err != nil {
-		return gjson.Result{}, err
-	}
-	req.Header = http.Header{
-		"Origin":       {page},
-		"Content-Type": {"application/json"},
-		"User-Agent":   {"Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36"},
+	method, headers := http.MethodGet, ""
+	if body != "" {
+		method, headers = http.MethodPost, "Content-Type: application/json\r\nContent-Length: "+strconv.Itoa(len(body))+"\r\n"
 	}
 	if bearer != "" {
-		req.Header.Set("Authorization", "Bearer "+bearer)
+		headers += "Authorization: Bearer " + bearer + "\r\n"
 	}
-	res, err := a.http.Do(req)
+	c, err := a.connect()
 	if err != nil {
 		return gjson.Result{}, err
 	}
-	defer func() { _ = res.Body.Close() }()
-	reply, err := io.ReadAll(res.Body)
-	if err == nil && res.StatusCode != http.StatusOK {
-		err = fmt.Errorf("%s: status %d: %s", path, res.StatusCode, reply)
+	c.lastUsed = time.Now()
+	_ = c.SetDeadline(c.lastUsed.Add(30 * time.Second))
+	_, err = fmt.Fprintf(c, "%s %s HTTP/1.1\r\nHost: %s\r\nOrigin: %s\r\nUser-Agent: %s\r\n%s\r\n%s", method, path, a.host, page, userAgent, headers, body)
+	if err != nil {
+		return gjson.Result{}, err
 	}
-	return gjson.ParseBytes(reply), err
+	res, err := http.ReadResponse(c.replies, nil)
+	if err != nil {
+		return gjson.Result{}, err
+	}
+	reply, err := io.ReadAll(res.Body)
+	if err := errors.Join(err, res.Body.Close()); err != nil {
+		return gjson.Result{}, err
+	}
+	if res.StatusCode != http.StatusOK {
+		return gjson.Result{}, fmt.Errorf("%s: status %d: %s", path, res.StatusCode, reply)
+	}
+	a.idle <- c
+	return gjson.ParseBytes(reply), nil
 }
 
 // require turns a check of a reply into an error.

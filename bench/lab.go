@@ -89,7 +89,7 @@ func (l *lab) launch(program string, args ...string) (api, process, error) {
 	if err := json.NewDecoder(out).Decode(&summary); err != nil {
 		return api{}, 0, fmt.Errorf("did not start; to see why, run %s", cmd)
 	}
-	return newAPI("http://" + summary.Listen), process(cmd.Process.Pid), nil
+	return newAPI(summary.Listen), process(cmd.Process.Pid), nil
 }
 
 // process is a process id. Its figures come from Linux's /proc, and are zero elsewhere.

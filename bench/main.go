@@ -10,6 +10,7 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"time"
 
 	"github.com/walletauth/walletauth/internal/origin"
@@ -31,6 +32,7 @@ var (
 func main() {
 	log.SetFlags(0)
 	flag.Parse()
+	debug.SetGCPercent(1000) // the generator should take as little of the machine as it can
 	if err := run(); err != nil {
 		log.Fatal("bench: ", err)
 	}
@@ -38,8 +40,8 @@ func main() {
 
 func run() error {
 	switch {
-	case *clients < 1 || *rounds < 1 || *phaseLength <= 0:
-		return errors.New("-clients, -rounds and -phase must be above zero")
+	case *clients < 1 || *clients > 400 || *rounds < 1 || *phaseLength <= 0:
+		return errors.New("-clients, -rounds and -phase must be above zero, and -clients at most 400")
 	case *supabaseURL != "" && !origin.IsLoopback(*supabaseURL):
 		return errors.New("-supabase must be a loopback URL, such as http://127.0.0.1:9999")
 	case !origin.IsLoopback(os.Getenv(postgres.EnvURL)):

@@ -5,12 +5,14 @@ import (
 	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/walletauth/walletauth/internal/origin"
 )
 
 // supabase speaks to a Supabase Auth that is already running. Its sign-in is
 // one request, with no nonce from the server, and it signs one token.
 func supabase() (*subject, error) {
-	server := newAPI(*supabaseURL)
+	server := newAPI(origin.Host(strings.TrimRight(*supabaseURL, "/")))
 	takeTokens := func(u *user, reply gjson.Result, err error) error {
 		previous := u.refresh
 		u.access, u.refresh, u.session = reply.Get("access_token").Str, reply.Get("refresh_token").Str, reply.Get("user.id").Str

@@ -38,9 +38,9 @@ func (l *lab) seed(database string, count int, few, many *user) error {
 			WHEN n %% %[2]d = 1 AND n / %[2]d + 1 < %[5]d THEN '%[6]s'
 			ELSE %[7]s END AS wallet FROM numbers)
 		INSERT INTO sessions (id, door, app, signer, chain, role, account, scope, origin, browser, os, device, device_id,
-			refresh_serial, parent_serial, revoked, created_at, updated_at, expires_at)
+			refresh_serial, parent_serial, revoked, created_at, updated_at, expires_at, sweep_at)
 		SELECT %[8]s, 'graphql', '%[9]s', wallet, 'eip155:1', 'ACCOUNT_OWNER', wallet, '', '%[10]s', 'Chrome', 'Linux', 'Desktop', '',
-			1, 0, FALSE, %[11]s, %[11]s, %[12]s FROM wallets`,
+			1, 0, FALSE, %[11]s, %[11]s, %[12]s, %[12]s FROM wallets`,
 		count, spacing, manySessions, many.address, fewSessions, few.address, stranger, id, auth.PlaygroundApp, page, created, expires)
 	return execute(database, append([]string{insert}, settle...)...)
 }

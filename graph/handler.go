@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"mime"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -77,7 +78,13 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	respond, ctx := h.executor.DispatchOperation(ctx, operation)
-	door.WriteJSON(w, http.StatusOK, respond(ctx))
+	response := respond(ctx)
+	if response == nil || len(response.Errors) > 0 {
+		door.WriteJSON(w, http.StatusOK, response)
+		return
+	}
+	// The data is already JSON, which an encoder would parse all over again.
+	door.WriteEncoded(w, http.StatusOK, slices.Concat([]byte(`{"data":`), response.Data, []byte("}\n")))
 }
 
 // prepare parses and validates a query, once its shape is known to be cheap.

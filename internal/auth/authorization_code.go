@@ -96,9 +96,9 @@ func (s *Service) redeem(ctx context.Context, door Door, a Authorization) (Token
 
 	next := a
 	next.Status, next.SessionID = store.AuthorizationRedeemed, session.ID
-	admitted, err := s.startSession(ctx, session, func(tx *store.Store) error {
+	admitted, err := s.startSession(ctx, session, spending{step: func(tx *store.Store) error {
 		return s.advance(ctx, tx, store.AuthorizationStep{Status: a.Status}, next)
-	})
+	}})
 	if err != nil {
 		return Tokens{}, err
 	}

@@ -27,15 +27,7 @@ func (s *Service) Authenticate(ctx context.Context, door Door, challengeID, sign
 	if err != nil {
 		return Tokens{}, err
 	}
-	session, err := s.newSession(door, c.Grant, c.Origin, client)
-	if err != nil {
-		return Tokens{}, err
-	}
-	a, err := s.startSession(ctx, session, func(tx *store.Store) error { return s.spend(ctx, tx, c) })
-	if err != nil {
-		return Tokens{}, err
-	}
-	return s.mint(door, session, a, "")
+	return s.signIn(ctx, door, c.Grant, c.Origin, client, spending{challenge: c.ID})
 }
 
 // SwitchAccount starts a session on another account that the caller's wallet
@@ -56,11 +48,16 @@ func (s *Service) SwitchAccount(ctx context.Context, door Door, caller Caller, a
 	if grant, err = s.roleOn(ctx, grant); err != nil {
 		return Tokens{}, err
 	}
-	session, err := s.newSession(door, grant, current.Origin, Client{userAgent, current.DeviceID})
+	return s.signIn(ctx, door, grant, current.Origin, Client{userAgent, current.DeviceID}, spending{})
+}
+
+// signIn starts a session for a proven grant, and signs its tokens.
+func (s *Service) signIn(ctx context.Context, door Door, g Grant, pageOrigin string, client Client, spent spending) (Tokens, error) {
+	session, err := s.newSession(door, g, pageOrigin, client)
 	if err != nil {
 		return Tokens{}, err
 	}
-	a, err := s.startSession(ctx, session, func(*store.Store) error { return nil })
+	a, err := s.startSession(ctx, session, spent)
 	if err != nil {
 		return Tokens{}, err
 	}
@@ -79,25 +76,39 @@ func (s *Service) newSession(door Door, g Grant, pageOrigin string, client Clien
 	return session, err
 }
 
-// startSession admits a session's grant and stores the session, in one
-// transaction with spendProof, which uses up whatever earned it.
-func (s *Service) startSession(ctx context.Context, session Session, spendProof func(tx *store.Store) error) (admission, error) {
+// spending is what a session uses up as it starts. Either part may be empty.
+type spending struct {
+	challenge string
+	// step runs in the same transaction.
+	step func(tx *store.Store) error
+}
+
+// startSession admits a session's grant, then stores the session and spends
+// what earned it, both or neither.
+func (s *Service) startSession(ctx context.Context, session Session, spent spending) (admission, error) {
 	a, err := s.admit(ctx, session.Grant)
 	if err != nil {
 		return a, err
 	}
-	err = s.db.Transaction(ctx, func(tx *store.Store) error {
+	save := func(db *store.Store) error {
 		if a.listedManager {
 			// A removal now either came first, or waits and then ends this session.
-			if err := tx.HoldManager(ctx, a.Account, a.Signer); err != nil {
+			if err := db.HoldManager(ctx, a.Account, a.Signer); err != nil {
 				return ifNotFound(err, lacksRole(a.Grant))
 			}
 		}
-		if err := spendProof(tx); err != nil {
-			return err
+		if spent.step != nil {
+			if err := spent.step(db); err != nil {
+				return err
+			}
 		}
-		return tx.CreateSession(ctx, &session)
-	})
+		return ifNotFound(db.CreateSession(ctx, session, spent.challenge, s.Now()), errChallengeSpent)
+	}
+	if a.listedManager || spent.step != nil {
+		err = s.db.Transaction(ctx, save)
+	} else {
+		err = save(s.db) // atomic by itself
+	}
 	if err == nil {
 		s.auditSession(ctx, "sign_in", session)
 	}

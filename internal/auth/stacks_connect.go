@@ -9,13 +9,10 @@ import (
 	"strings"
 
 	"github.com/walletauth/walletauth/internal/origin"
-	"github.com/walletauth/walletauth/internal/store"
 	"github.com/walletauth/walletauth/internal/token"
 	"github.com/walletauth/walletauth/internal/wallet/evm"
 	"github.com/walletauth/walletauth/internal/wallet/stacks"
 )
-
-const maxStacksURLLength = 2000
 
 // stacksScopes begins with the default.
 var stacksScopes = []string{"store_write", "publish_data", "email"}
@@ -89,7 +86,7 @@ func (req StacksRequest) check() (stacks.AuthRequest, error) {
 
 // urlOnPage resolves a path or URL against a canonical origin, which it must not leave.
 func urlOnPage(what, page, typed string) (string, error) {
-	typed, err := cleanLine(what, typed, maxStacksURLLength)
+	typed, err := cleanLine(what, typed, maxURLLength)
 	if err != nil {
 		return "", err
 	}
@@ -128,16 +125,11 @@ func (s *Service) AuthenticateStacks(ctx context.Context, door Door, id, authRes
 	}
 	c.Signer = network.Address(response.IdentityKey)
 	c.Account = c.Signer
-	session, err := s.newSession(door, c.Grant, c.Origin, client)
+	tokens, err := s.signIn(ctx, door, c.Grant, c.Origin, client, spending{challenge: c.ID})
 	if err != nil {
 		return Tokens{}, "", err
 	}
-	a, err := s.startSession(ctx, session, func(tx *store.Store) error { return s.spend(ctx, tx, c) })
-	if err != nil {
-		return Tokens{}, "", err
-	}
-	tokens, err := s.mint(door, session, a, "")
-	return tokens, response.AppPrivateKey, err
+	return tokens, response.AppPrivateKey, nil
 }
 
 func (s *Service) transitKey(c Challenge) (evm.Key, error) {

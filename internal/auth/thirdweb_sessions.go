@@ -42,7 +42,7 @@ func (t Thirdweb) Login(ctx context.Context, app App, login ThirdwebLogin) (stri
 		return "", Session{}, err
 	}
 	session.ExpiresAt = time.Unix(claims.ExpiresAt, 0).UTC()
-	if _, err := t.s.startSession(ctx, session, func(tx *store.Store) error { return spendNonce(ctx, tx, nonce) }); err != nil {
+	if _, err := t.s.startSession(ctx, session, spending{step: func(tx *store.Store) error { return spendNonce(ctx, tx, nonce) }}); err != nil {
 		return "", Session{}, err
 	}
 	// A backend compares aud with its domain letter for letter, as it would the payload's.

@@ -98,12 +98,9 @@ func (v Verida) Authenticate(ctx context.Context, req VeridaRequest) (Tokens, er
 	if err != nil {
 		return Tokens{}, err
 	}
-	a, err := v.s.startSession(ctx, session, func(tx *store.Store) error {
-		if err := v.s.spend(ctx, tx, c); err != nil {
-			return err
-		}
+	a, err := v.s.startSession(ctx, session, spending{c.ID, func(tx *store.Store) error {
 		return tx.CreateVeridaLogin(ctx, &store.VeridaLogin{ID: session.ID, DID: id.did, Context: id.context, FoldedContext: foldName(id.context)})
-	})
+	}})
 	if err != nil {
 		return Tokens{}, err
 	}

@@ -2,15 +2,24 @@ package cli
 
 import (
 	"fmt"
+	"os"
+	"runtime/debug"
 	"time"
 
 	"github.com/walletauth/walletauth/internal/auth"
 	"github.com/walletauth/walletauth/internal/server"
 )
 
+// gcPercent is above Go's 100 because the live heap is only a few megabytes, and
+// would be collected many times a second.
+const gcPercent = 250
+
 type serveCommand struct{ server.Config }
 
 func (cmd *serveCommand) Run(c *console) error {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 	s, err := server.New(c.ctx, cmd.Config, c.logs, time.Now)
 	if err != nil {
 		return err

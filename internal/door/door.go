@@ -9,6 +9,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"strconv"
 	"strings"
 
 	"github.com/walletauth/walletauth/internal/auth"
@@ -75,12 +76,19 @@ func ReadJSON(r *http.Request, v any) error {
 
 // WriteJSON replies with v, which no cache may keep.
 func WriteJSON(w http.ResponseWriter, status int, v any) {
+	body, _ := json.Marshal(v) // the doors reply only with what encodes
+	WriteEncoded(w, status, append(body, '\n'))
+}
+
+// WriteEncoded is WriteJSON for a body that is JSON already.
+func WriteEncoded(w http.ResponseWriter, status int, body []byte) {
 	if w.Header().Get("Content-Type") == "" {
 		w.Header().Set("Content-Type", "application/json")
 	}
 	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Set("Content-Length", strconv.Itoa(len(body))) // or a reply past 2 kB is sent in chunks
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(v) // fails only if the client has gone
+	_, _ = w.Write(body) // fails only if the client has gone
 }
 
 // Status returns the HTTP status of a failure that says nothing about the

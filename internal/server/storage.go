@@ -25,7 +25,7 @@ const (
 type Storage struct {
 	Database            string        `placeholder:"PATH|URL" help:"A SQLite path or a postgres:// URL. Default: walletauth.db."`
 	DatabaseFile        string        `placeholder:"PATH" help:"Read the value of --database from a file."`
-	DatabaseConnections int           `default:"16" group:"Limits" help:"Most connections to the database."`
+	DatabaseConnections int           `default:"8" group:"Limits" help:"Most connections to the database."`
 	DatabaseTimeout     time.Duration `default:"3s" group:"Limits" help:"How long the database may take to answer."`
 	Secret              string        `help:"Encrypts keys and stored secrets; 32 characters or more. Required in production."`
 	SecretFile          string        `placeholder:"PATH" help:"Read the value of --secret from a file."`

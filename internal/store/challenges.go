@@ -36,9 +36,24 @@ type Challenge struct {
 	ExpiresAt time.Time
 }
 
+const (
+	insertChallenge = `INSERT INTO challenges (id, purpose, text, app, signer, chain, role, account, origin, subject, detail, spent, expires_at)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
+	withoutWaitingForDisk = ` RETURNING set_config('synchronous_commit', 'off', TRUE)`
+)
+
 // CreateChallenge stores c, or returns ErrDuplicate if its id is in use.
+//
+// An open challenge, stored by itself, does not wait for PostgreSQL's disk. If
+// a crash loses it, its client asks for another; spending it does wait.
 func (s *Store) CreateChallenge(ctx context.Context, c *Challenge) error {
-	return s.insert(ctx, c)
+	insert := insertChallenge
+	if !c.Spent && !s.inTx && !s.isSQLite() {
+		insert += withoutWaitingForDisk
+	}
+	return s.write(ctx, func(db *gorm.DB) *gorm.DB {
+		return db.Exec(insert, c.ID, c.Purpose, c.Text, c.App, c.Signer, c.Chain, string(c.Role), c.Account, c.Origin, c.Subject, c.Detail, c.Spent, c.ExpiresAt)
+	})
 }
 
 // Challenge returns a challenge, even a spent or expired one.
@@ -46,10 +61,12 @@ func (s *Store) Challenge(ctx context.Context, id string) (Challenge, error) {
 	return take[Challenge](ctx, s, "id = ?", id)
 }
 
+const spendChallenge = "UPDATE challenges SET spent = TRUE, detail = NULL WHERE id = ? AND NOT spent AND expires_at > ?"
+
 // SpendChallenge succeeds once for an open challenge, then returns ErrNotFound.
 func (s *Store) SpendChallenge(ctx context.Context, id string, now time.Time) error {
 	return s.writeOne(ctx, func(db *gorm.DB) *gorm.DB {
-		return db.Exec("UPDATE challenges SET spent = TRUE, detail = NULL WHERE id = ? AND NOT spent AND expires_at > ?", id, now)
+		return db.Exec(spendChallenge, id, now)
 	})
 }
 

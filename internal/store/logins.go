@@ -32,12 +32,3 @@ func (s *Store) ForgetLogins(ctx context.Context, signer, account string) error 
 		return db.Delete(&LastLogin{}, "signer = ? AND account = ?", signer, account)
 	})
 }
-
-func (s *Store) noteLogin(ctx context.Context, session *Session) error {
-	return s.write(ctx, func(db *gorm.DB) *gorm.DB {
-		return db.Exec(`INSERT INTO last_logins (signer, app, account, chain, logged_in_at) VALUES (?, ?, ?, ?, ?)
-			ON CONFLICT (signer, app) DO UPDATE
-			SET account = excluded.account, chain = excluded.chain, logged_in_at = excluded.logged_in_at`,
-			session.Signer, session.App, session.Account, session.Chain, session.CreatedAt)
-	})
-}

@@ -31,6 +31,13 @@ type Session struct {
 // Live reports whether the session is neither revoked nor expired.
 func (s Session) Live(now time.Time) bool { return !s.Revoked && now.Before(s.ExpiresAt) }
 
+// sweepAt is the first whole day of the session's life after it expires. It
+// seldom changes, which lets PostgreSQL rotate a token without writing to any index.
+func (s Session) sweepAt() time.Time {
+	const day = 24 * time.Hour
+	return s.CreatedAt.Add(s.ExpiresAt.Sub(s.CreatedAt).Truncate(day) + day).UTC()
+}
+
 // SessionFilter selects the sessions that match every field that is set.
 type SessionFilter struct {
 	ID, ExceptID, Signer, Account, App, DeviceID string
@@ -67,16 +74,6 @@ func (f SessionFilter) live(db *gorm.DB, now time.Time) *gorm.DB {
 
 var sessionOrder = ordering[Session]{"created_at", "id", uuidForm, func(s Session) (time.Time, string) { return s.CreatedAt, s.ID }}
 
-// CreateSession stores a session and notes it as the signer's latest login.
-func (s *Store) CreateSession(ctx context.Context, session *Session) error {
-	return s.Transaction(ctx, func(tx *Store) error {
-		if err := tx.insert(ctx, session); err != nil || session.Account == "" {
-			return err
-		}
-		return tx.noteLogin(ctx, session)
-	})
-}
-
 // Session returns a session, even one that has ended.
 func (s *Store) Session(ctx context.Context, id string) (Session, error) {
 	return take[Session](ctx, s, "id = ?", id)
@@ -91,9 +88,9 @@ func (s *Store) Sessions(ctx context.Context, filter SessionFilter, now time.Tim
 // session was revoked, or rotated past fromSerial, in the meantime.
 func (s *Store) RotateSession(ctx context.Context, next Session, fromSerial int64) error {
 	return s.writeOne(ctx, func(db *gorm.DB) *gorm.DB {
-		return db.Exec(`UPDATE sessions SET refresh_serial = ?, parent_serial = ?, updated_at = ?, expires_at = ?
+		return db.Exec(`UPDATE sessions SET refresh_serial = ?, parent_serial = ?, updated_at = ?, expires_at = ?, sweep_at = ?
 			WHERE id = ? AND refresh_serial = ? AND NOT revoked`,
-			next.RefreshSerial, next.ParentSerial, next.UpdatedAt, next.ExpiresAt, next.ID, fromSerial)
+			next.RefreshSerial, next.ParentSerial, next.UpdatedAt, next.ExpiresAt, next.sweepAt(), next.ID, fromSerial)
 	})
 }
 
@@ -103,7 +100,11 @@ func (s *Store) RevokeSessions(ctx context.Context, filter SessionFilter, now ti
 		return 0, errors.New("a filter for revoking must name a session, signer, account or app")
 	}
 	rows, err := s.writeCount(ctx, func(db *gorm.DB) *gorm.DB {
-		return filter.live(db, now).UpdateColumns(map[string]any{"revoked": true, "expires_at": now})
+		return filter.live(db, now).UpdateColumns(revokedAt(now))
 	})
 	return int(rows), err
+}
+
+func revokedAt(now time.Time) map[string]any {
+	return map[string]any{"revoked": true, "expires_at": now, "sweep_at": now}
 }

@@ -105,8 +105,9 @@ func TestSweepRemovesEveryExpiredKind(t *testing.T) {
 		for table, columns := range testkit.Tables(t, database) {
 			if slices.ContainsFunc(columns, func(c testkit.Column) bool { return c.Name == "expires_at" }) {
 				expiring = append(expiring, table)
-				fill(t, database, table, 1, 2500, map[string]string{"expires_at": timeValue(now.AddDate(0, -1, 0))})
-				fill(t, database, table, 2501, 2503, map[string]string{"expires_at": timeValue(now.Add(time.Second))})
+				past, future := timeValue(now.AddDate(0, -1, 0)), timeValue(now.Add(time.Second))
+				fill(t, database, table, 1, 2500, map[string]string{"expires_at": past, "sweep_at": past})
+				fill(t, database, table, 2501, 2503, map[string]string{"expires_at": future, "sweep_at": future})
 			}
 		}
 		require.Subset(t, expiring, []string{"sessions", "challenges"})

@@ -10,21 +10,21 @@ import (
 
 const sweepBatch = 1000
 
-// expiring lists the tables that have an expires_at, and how long a row is
-// kept past it.
+// expiring lists the tables whose rows expire, with the indexed column that
+// says when, and how long a row is kept past that.
 var expiring = []struct {
-	table string
-	grace time.Duration
+	table, column string
+	grace         time.Duration
 }{
 	// Long enough to tell a late client "expired" rather than "unknown", and
 	// for a replica with a slow clock to still see a used nonce.
-	{"challenges", 10 * time.Minute},
-	{"sessions", EndedSessionsKept},
-	{"authorizations", 10 * time.Minute}, // so that a code which is shown again still ends its session
-	{"relay_requests", time.Minute},
+	{"challenges", "expires_at", 10 * time.Minute},
+	{"sessions", "sweep_at", EndedSessionsKept},
+	{"authorizations", "expires_at", 10 * time.Minute}, // so that a code which is shown again still ends its session
+	{"relay_requests", "expires_at", time.Minute},
 }
 
-// EndedSessionsKept is how long a session can be read after it ends.
+// EndedSessionsKept is the least time for which a session can be read after it ends.
 const EndedSessionsKept = 24 * time.Hour
 
 // Sweep deletes what has expired and counts it. It works in batches, so that
@@ -36,8 +36,8 @@ func (s *Store) Sweep(ctx context.Context, now time.Time) (int64, error) {
 	}
 	var total int64
 	for _, kind := range expiring {
-		batch := fmt.Sprintf("DELETE FROM %[1]s WHERE id IN (SELECT id FROM %[1]s WHERE expires_at < ? ORDER BY expires_at LIMIT %d %s)",
-			kind.table, sweepBatch, skipLocked)
+		batch := fmt.Sprintf("DELETE FROM %[1]s WHERE id IN (SELECT id FROM %[1]s WHERE %[2]s < ? ORDER BY %[2]s LIMIT %d %s)",
+			kind.table, kind.column, sweepBatch, skipLocked)
 		for {
 			rows, err := s.writeCount(ctx, func(db *gorm.DB) *gorm.DB { return db.Exec(batch, now.Add(-kind.grace)) })
 			total += rows

@@ -32,6 +32,6 @@ func (s *Store) RevokeVeridaSessions(ctx context.Context, filter SessionFilter, 
 	return s.writeCount(ctx, func(db *gorm.DB) *gorm.DB {
 		return filter.live(db, now).
 			Where("EXISTS (SELECT 1 FROM verida_logins v WHERE v.id = sessions.id AND v.did = ? AND v.folded_context = ?)", did, foldedContext).
-			UpdateColumns(map[string]any{"revoked": true, "expires_at": now})
+			UpdateColumns(revokedAt(now))
 	})
 }

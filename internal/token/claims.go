@@ -3,8 +3,8 @@
 package token
 
 import (
-	"cmp"
 	"encoding/json"
+	"fmt"
 )
 
 // Kind is a token's "typ" header, which keeps one kind from passing as another.
@@ -33,7 +33,7 @@ type Claims struct {
 	Scope    string `json:"scope,omitempty"`
 	ClientID string `json:"client_id,omitempty"`
 
-	// Lens's claims. A token has both, or neither if Role is empty.
+	// Lens's claims. A token has both if it has a subject, and otherwise neither.
 	Role      string `json:"-"`
 	Sponsored bool   `json:"-"`
 
@@ -66,18 +66,18 @@ func (c Claims) MarshalJSON() ([]byte, error) {
 	if err != nil || c.Role == "" {
 		return tagged, err
 	}
-	lens, err := json.Marshal(map[string]any{roleClaim: c.Role, sponsoredClaim: c.Sponsored})
-	if err != nil {
-		return nil, err
-	}
-	tagged[len(tagged)-1] = ',' // joins the two objects
-	return append(tagged, lens[1:]...), nil
+	role, err := json.Marshal(c.Role)
+	unclosed := tagged[:len(tagged)-1]
+	return fmt.Appendf(unclosed, `,"`+roleClaim+`":%s,"`+sponsoredClaim+`":%t}`, role, c.Sponsored), err
 }
 
 // UnmarshalJSON reads the claims, Lens's included.
 func (c *Claims) UnmarshalJSON(data []byte) error {
+	if err := json.Unmarshal(data, (*taggedClaims)(c)); err != nil || c.Subject == "" {
+		return err
+	}
 	var all map[string]any
-	err := cmp.Or(json.Unmarshal(data, (*taggedClaims)(c)), json.Unmarshal(data, &all))
+	err := json.Unmarshal(data, &all)
 	c.Role, _ = all[roleClaim].(string)
 	c.Sponsored, _ = all[sponsoredClaim].(bool)
 	return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lestrrat-go/jwx/v2/jwa"
 	"github.com/lestrrat-go/jwx/v2/jwk"
+	"github.com/lestrrat-go/jwx/v2/jws"
 )
 
 const keyBits = 2048
@@ -67,4 +68,26 @@ func newKey(private *rsa.PrivateKey) (*Key, error) {
 		public.Set(jwk.KeyUsageKey, jwk.ForSignature),
 	)
 	return &Key{ID: id, private: private, public: public, signer: private}, err
+}
+
+var rs256, _ = jws.NewSigner(jwa.RS256) // fails only for an unknown algorithm
+
+// Sign returns an RS256 JWT. The same claims always give the same bytes.
+//
+// The parts are joined here because jws.Sign rebuilds the header through
+// reflection each time, which was a tenth of the cost of a token.
+func (k *Key) Sign(kind Kind, claims Claims) (string, error) {
+	payload, err := claims.MarshalJSON()
+	if err != nil {
+		return "", err
+	}
+	encode := base64.RawURLEncoding.AppendEncode
+	header := `{"alg":"RS256","kid":"` + k.ID + `","typ":"` + string(kind) + `"}`
+	jwt := encode(make([]byte, 0, 1280), []byte(header))
+	jwt = encode(append(jwt, '.'), payload)
+	signature, err := rs256.Sign(jwt, k.signer)
+	if err != nil {
+		return "", err
+	}
+	return string(encode(append(jwt, '.'), signature)), nil
 }

@@ -58,20 +58,6 @@ func (s *KeySet) JWKS() []byte { return s.jwks }
 // Key returns the key with this id, or nil.
 func (s *KeySet) Key(id string) *Key { return s.keys[id] }
 
-// Sign returns an RS256 JWT. The same claims always give the same bytes.
-func (k *Key) Sign(kind Kind, claims Claims) (string, error) {
-	payload, err := claims.MarshalJSON()
-	if err != nil {
-		return "", err
-	}
-	header := jws.NewHeaders()
-	if err := errors.Join(header.Set(jws.TypeKey, string(kind)), header.Set(jws.KeyIDKey, k.ID)); err != nil {
-		return "", err
-	}
-	signed, err := jws.Sign(payload, jws.WithKey(jwa.RS256, k.signer, jws.WithProtectedHeaders(header)))
-	return string(signed), err
-}
-
 // Verify returns the claims of a token of this kind that one of the keys
 // signed. Judging them, the times included, is left to the caller.
 func (s *KeySet) Verify(kind Kind, text string) (Claims, error) {

@@ -93,12 +93,14 @@ CREATE TABLE sessions (
     revoked        boolean NOT NULL,
     created_at     datetime NOT NULL,
     updated_at     datetime NOT NULL,
-    expires_at     datetime NOT NULL
+    expires_at     datetime NOT NULL,
+    -- Follows expires_at in steps of a day, so that most refreshes change no index.
+    sweep_at       datetime NOT NULL
 );
 CREATE INDEX sessions_by_account ON sessions (account, created_at, id) WHERE NOT revoked;
 CREATE INDEX sessions_by_signer ON sessions (signer, created_at, id) WHERE NOT revoked;
 CREATE INDEX sessions_by_app ON sessions (app) WHERE NOT revoked;
-CREATE INDEX sessions_by_expiry ON sessions (expires_at);
+CREATE INDEX sessions_by_sweep ON sessions (sweep_at);
 
 -- Outlives the session, so that an app can offer the account a wallet used last.
 CREATE TABLE last_logins (
