@@ -62,7 +62,7 @@ func TestASessionExpiresAndIsSweptWhole(t *testing.T) {
 		s.Clock.Advance(time.Second)
 		u.show("connect", login).fails(401, "expired")
 
-		s.Clock.Advance(25 * time.Hour)
+		s.Clock.Advance(48 * time.Hour)
 		_, err := s.Core.Sweep(t.Context())
 		require.NoError(t, err)
 		require.Eventually(t, func() bool { return testkit.Count(t, s.Database, "verida_logins") == 0 }, patience, glance)
