@@ -148,3 +148,14 @@ func TestProductionMode(t *testing.T) {
 	delisted.Call("authenticate", pending).Fails("ForbiddenError", "not a builder")
 	delisted.Refresh(tokens).Fails("ForbiddenError", "not a builder")
 }
+
+func TestTheReplicaThatIssuedAChallengeKnowsItWasSpentElsewhere(t *testing.T) {
+	onEachEngine(t, func(_ *testing.T, s *testkit.Server) {
+		replica, key := s.Replica(), evm.NewKey()
+		for _, lateSigner := range []evm.Key{key, evm.NewKey()} {
+			challenge := s.Call("challenge", testkit.Self(app, key))
+			replica.Call("authenticate", challenge.SignedBy(key)).Tokens()
+			s.Call("authenticate", challenge.SignedBy(lateSigner)).Fails("ExpiredChallengeError", "already been used")
+		}
+	})
+}

@@ -8,33 +8,20 @@ import (
 	"strings"
 	"time"
 
-	lru "github.com/hashicorp/golang-lru/v2"
-
 	"github.com/walletauth/walletauth/internal/store"
 	"github.com/walletauth/walletauth/internal/wallet/evm"
 )
 
-const (
-	// appStaleness bounds how long a change made by another process goes unseen.
-	appStaleness  = time.Second
-	maxCachedApps = 1024
-)
+// appStaleness bounds how long a change made by another process goes unseen.
+const appStaleness = time.Second
 
 // ErrUnknownApp is the cause of the BadInput that a lookup returns for an app
 // that does not exist.
 var ErrUnknownApp = errors.New("unknown app")
 
-type (
-	appCache  = *lru.Cache[string, cachedApp]
-	cachedApp struct {
-		App
-		readAt time.Time
-	}
-)
-
-func newAppCache() appCache {
-	cache, _ := lru.New[string, cachedApp](maxCachedApps) // fails only for a size below 1
-	return cache
+type cachedApp struct {
+	App
+	readAt time.Time
 }
 
 // App returns the app at an address.

@@ -144,14 +144,15 @@ func (m AppAdmin) RemoveHook(ctx context.Context, address string) error {
 
 // Delete removes an app and ends its sessions.
 func (m AppAdmin) Delete(ctx context.Context, address string) error {
-	_, err := m.exclusively(ctx, address, "app_deleted", func(tx *store.Store, app *App) error {
-		if err := tx.DeleteApp(ctx, app.Address); err != nil {
-			return err
-		}
-		_, err := tx.RevokeSessions(ctx, SessionFilter{App: app.Address}, m.s.Now())
-		return err
+	app, err := m.exclusively(ctx, address, "app_deleted", func(tx *store.Store, app *App) error {
+		return tx.DeleteApp(ctx, app.Address)
 	})
-	return err
+	if err != nil {
+		return err
+	}
+	// With the app gone, none of its sessions can refresh or change anything. This
+	// takes them off the lists, and goes on if the caller stops waiting.
+	return m.s.db.RevokeAppSessions(context.WithoutCancel(ctx), app.Address, m.s.Now())
 }
 
 func (m AppAdmin) edit(ctx context.Context, address, event string, change func(*App) error) (App, error) {

@@ -12,6 +12,8 @@ import (
 	"log/slog"
 	"time"
 
+	lru "github.com/hashicorp/golang-lru/v2"
+
 	"github.com/walletauth/walletauth/internal/hook"
 	"github.com/walletauth/walletauth/internal/store"
 	"github.com/walletauth/walletauth/internal/token"
@@ -75,14 +77,16 @@ type Service struct {
 	db    *store.Store
 	vault *vault.Vault
 	keys  keyring
-	apps  appCache
+	apps  *lru.Cache[string, cachedApp]
+	// issued is the sign-in challenges that this replica gave out lately.
+	issued *lru.Cache[string, Challenge]
 	// playground is the built-in app, in development only.
 	playground *App
 }
 
 // New returns a Service on db. It can sign once TendKeys has run.
 func New(ctx context.Context, db *store.Store, cfg Config) (*Service, error) {
-	s := &Service{cfg: cfg, db: db, apps: newAppCache()}
+	s := &Service{cfg: cfg, db: db, apps: newCache[cachedApp](), issued: newCache[Challenge]()}
 	if err := s.openVault(ctx); err != nil {
 		return nil, err
 	}
@@ -94,6 +98,12 @@ func New(ctx context.Context, db *store.Store, cfg Config) (*Service, error) {
 		s.playground = &app
 	}
 	return s, nil
+}
+
+func newCache[Value any]() *lru.Cache[string, Value] {
+	const size = 2048
+	cache, _ := lru.New[string, Value](size) // fails only for a size below 1
+	return cache
 }
 
 // Issuer returns the server's public origin.

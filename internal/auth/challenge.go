@@ -56,7 +56,11 @@ func (s *Service) IssueChallenge(ctx context.Context, door Door, req ChallengeRe
 	if err != nil {
 		return Challenge{}, err
 	}
-	return c, s.db.CreateChallenge(ctx, &c)
+	if err := s.db.CreateChallenge(ctx, &c); err != nil {
+		return Challenge{}, err
+	}
+	s.issued.Add(c.ID, c)
+	return c, nil
 }
 
 func signInPurpose(door Door) string { return "sign-in " + door.Name }
@@ -184,7 +188,11 @@ func (s *Service) prove(ctx context.Context, purpose, id, signature string) (Cha
 	if err != nil {
 		return c, err
 	}
-	return c, s.verify(ctx, wallet.Proof{Address: c.Signer, Chain: c.Chain, Text: c.Text, Signature: signature})
+	return c, s.verify(ctx, proofOf(c, signature))
+}
+
+func proofOf(c Challenge, signature string) wallet.Proof {
+	return wallet.Proof{Address: c.Signer, Chain: c.Chain, Text: c.Text, Signature: signature}
 }
 
 func (s *Service) verify(ctx context.Context, proof wallet.Proof) error {

@@ -22,12 +22,27 @@ type Client struct {
 
 // Authenticate trades a signed challenge for a session. Only success spends
 // the challenge.
-func (s *Service) Authenticate(ctx context.Context, door Door, challengeID, signature string, client Client) (Tokens, error) {
-	c, err := s.prove(ctx, signInPurpose(door), challengeID, signature)
-	if err != nil {
-		return Tokens{}, err
+func (s *Service) Authenticate(ctx context.Context, door Door, challengeID, signature string, client Client) (tokens Tokens, err error) {
+	// A challenge that this replica issued need not be read back, since only the
+	// statement that spends it decides whether it is still open.
+	purpose := signInPurpose(door)
+	c, _ := s.issued.Peek(challengeID)
+	remembered := c.Purpose == purpose && s.issued.Remove(challengeID)
+	if !remembered {
+		if c, err = s.openChallenge(ctx, purpose, challengeID); err != nil {
+			return Tokens{}, err
+		}
 	}
-	return s.signIn(ctx, door, c.Grant, c.Origin, client, spending{challenge: c.ID})
+	if err = s.verify(ctx, proofOf(c, signature)); err == nil {
+		tokens, err = s.signIn(ctx, door, c.Grant, c.Origin, client, spending{challenge: c.ID})
+	}
+	if remembered && err != nil && classify(err).Kind != Unavailable {
+		// Refuse as a replica that had read it would.
+		if _, gone := s.openChallenge(ctx, purpose, challengeID); Is(gone, ExpiredChallenge) {
+			return Tokens{}, gone
+		}
+	}
+	return tokens, err
 }
 
 // SwitchAccount starts a session on another account that the caller's wallet

@@ -17,7 +17,7 @@ const (
 	defaultDatabase = "walletauth.db"
 	// MinSecretLength is the shortest --secret.
 	MinSecretLength = 32
-	// operatorTimeout lets a command end all the sessions of a large app.
+	// operatorTimeout lets `session revoke` end all the sessions of a large app.
 	operatorTimeout = 10 * time.Minute
 )
 

@@ -105,6 +105,16 @@ func (s *Store) RevokeSessions(ctx context.Context, filter SessionFilter, now ti
 	return int(rows), err
 }
 
+// RevokeAppSessions ends an app's sessions in batches, since there may be more
+// than one statement has time for.
+func (s *Store) RevokeAppSessions(ctx context.Context, app string, now time.Time) error {
+	_, err := s.inBatches(ctx, func(db *gorm.DB) *gorm.DB {
+		batch := SessionFilter{App: app}.live(db, now).Select("id").Limit(batchSize)
+		return db.Model(&Session{}).Where("id IN (?)", batch).UpdateColumns(revokedAt(now))
+	})
+	return err
+}
+
 func revokedAt(now time.Time) map[string]any {
 	return map[string]any{"revoked": true, "expires_at": now, "sweep_at": now}
 }

@@ -126,6 +126,19 @@ func (s *Store) writeCount(ctx context.Context, change statement) (rows int64, e
 	return rows, err
 }
 
+const batchSize = 1000
+
+// inBatches repeats a change of at most batchSize rows until it finds fewer, so
+// that it never holds many locks, or SQLite's one writer, for long.
+func (s *Store) inBatches(ctx context.Context, change statement) (total int64, err error) {
+	for {
+		rows, err := s.writeCount(ctx, change)
+		if total += rows; err != nil || rows < batchSize {
+			return total, err
+		}
+	}
+}
+
 func (s *Store) insert(ctx context.Context, row any) error {
 	return s.write(ctx, func(db *gorm.DB) *gorm.DB { return db.Create(row) })
 }

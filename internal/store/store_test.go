@@ -123,3 +123,29 @@ func TestSweepRemovesEveryExpiredKind(t *testing.T) {
 		require.Equal(t, 3*len(expiring), statements, "in batches of 1,000")
 	})
 }
+
+func TestAllOfAnAppsSessionsAreRevokedAndNoOthers(t *testing.T) {
+	testkit.EachEngine(t, func(t *testing.T, database string) {
+		db := open(t, database)
+		fill(t, database, "sessions", 1, 5000, map[string]string{"app": "'app' || (n % 2)", "expires_at": timeValue(now.Add(time.Hour))})
+		require.NoError(t, db.RevokeAppSessions(t.Context(), "app1", now))
+		require.Equal(t, 2500, testkit.Count(t, database, "sessions WHERE revoked"))
+		require.Zero(t, testkit.Count(t, database, "sessions WHERE app = 'app1' AND NOT revoked"))
+	})
+}
+
+func TestASessionIsSweptOneToTwoDaysAfterItsLastExpiry(t *testing.T) {
+	testkit.EachEngine(t, func(t *testing.T, database string) {
+		const day = 24 * time.Hour
+		db := open(t, database)
+		session := store.Session{ID: "00000000-0000-7000-8000-000000000001", RefreshSerial: 1, CreatedAt: now, UpdatedAt: now, ExpiresAt: now.Add(day)}
+		require.NoError(t, db.CreateSession(t.Context(), session, "", now))
+		session.ExpiresAt = now.Add(10*day - time.Second)
+		require.NoError(t, db.RotateSession(t.Context(), session, 1))
+		for want, after := range []time.Duration{day, 2 * day} {
+			swept, err := db.Sweep(t.Context(), session.ExpiresAt.Add(after))
+			require.NoError(t, err)
+			require.EqualValues(t, want, swept)
+		}
+	})
+}

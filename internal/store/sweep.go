@@ -8,8 +8,6 @@ import (
 	"gorm.io/gorm"
 )
 
-const sweepBatch = 1000
-
 // expiring lists the tables whose rows expire, with the indexed column that
 // says when, and how long a row is kept past that.
 var expiring = []struct {
@@ -27,8 +25,7 @@ var expiring = []struct {
 // EndedSessionsKept is the least time for which a session can be read after it ends.
 const EndedSessionsKept = 24 * time.Hour
 
-// Sweep deletes what has expired and counts it. It works in batches, so that
-// it never holds many locks, or SQLite's one writer, for long.
+// Sweep deletes what has expired and counts it.
 func (s *Store) Sweep(ctx context.Context, now time.Time) (int64, error) {
 	skipLocked := "FOR UPDATE SKIP LOCKED" // replicas share the work
 	if s.isSQLite() {
@@ -37,16 +34,10 @@ func (s *Store) Sweep(ctx context.Context, now time.Time) (int64, error) {
 	var total int64
 	for _, kind := range expiring {
 		batch := fmt.Sprintf("DELETE FROM %[1]s WHERE id IN (SELECT id FROM %[1]s WHERE %[2]s < ? ORDER BY %[2]s LIMIT %d %s)",
-			kind.table, kind.column, sweepBatch, skipLocked)
-		for {
-			rows, err := s.writeCount(ctx, func(db *gorm.DB) *gorm.DB { return db.Exec(batch, now.Add(-kind.grace)) })
-			total += rows
-			if err != nil {
-				return total, err
-			}
-			if rows < sweepBatch {
-				break
-			}
+			kind.table, kind.column, batchSize, skipLocked)
+		rows, err := s.inBatches(ctx, func(db *gorm.DB) *gorm.DB { return db.Exec(batch, now.Add(-kind.grace)) })
+		if total += rows; err != nil {
+			return total, err
 		}
 	}
 	return total, nil
