@@ -1,0 +1,222 @@
+package server_test
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ethereum/go-ethereum/crypto"
+	"github.com/stretchr/testify/require"
+
+	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/store"
+	"github.com/walletauth/walletauth/internal/testkit"
+	"github.com/walletauth/walletauth/internal/wallet/evm"
+	"github.com/walletauth/walletauth/migrations"
+)
+
+// Each folder in testdata/releases holds the databases that a release wrote.
+// They are never edited. A release that adds a migration adds a folder, with
+// sqlite3 and pg_dump on PATH:
+//
+//	go test ./internal/server -run TestDumpRelease -release schema-N
+var newRelease = flag.String("release", "", "dump this release's databases into testdata/releases/NAME")
+
+// release is what must still hold of a dumped database. Its secrets were made
+// for the dump, and guard nothing.
+type release struct {
+	At                         time.Time
+	Migrations                 map[string]string
+	Rows                       map[string]int
+	JWKS                       string
+	App, APIKey, ClientSecret  string
+	AppView, Account, Managers json.RawMessage
+	Builder, Owner, Manager    testkit.Tokens
+	Replaced, Revoked          testkit.Tokens
+	OpenChallenge, Spent       object
+	// What the other doors left: an OAuth code, a Verida session and a relayed answer.
+	Code, RelayKey string
+	Verida         object
+}
+
+var releaseFlags = []string{"--issuer=http://localhost", "--secret=" + testkit.Secret}
+
+func releaseFile(dir, database, extension string) string {
+	if store.IsPostgres(database) {
+		return filepath.Join(dir, "postgres"+extension)
+	}
+	return filepath.Join(dir, "sqlite"+extension)
+}
+
+func migrationHashes(t *testing.T) map[string]string {
+	names, err := fs.Glob(migrations.Files, "*/*.sql")
+	require.NoError(t, err)
+	hashes := map[string]string{}
+	for _, name := range names {
+		content, err := migrations.Files.ReadFile(name)
+		require.NoError(t, err)
+		hashes[name] = fmt.Sprintf("%x", sha256.Sum256(content))
+	}
+	return hashes
+}
+
+func TestReleasedDatabasesOpenWhole(t *testing.T) {
+	dirs, err := filepath.Glob("testdata/releases/*")
+	require.NoError(t, err)
+	require.NotEmpty(t, dirs)
+	for _, dir := range dirs {
+		t.Run(filepath.Base(dir), func(t *testing.T) {
+			testkit.EachEngine(t, func(t *testing.T, database string) { openRelease(t, dir, database) })
+		})
+	}
+}
+
+func openRelease(t *testing.T, dir, database string) {
+	dump, err := os.ReadFile(releaseFile(dir, database, ".sql"))
+	require.NoError(t, err)
+	facts, err := os.ReadFile(releaseFile(dir, database, ".json"))
+	require.NoError(t, err)
+	var r release
+	require.NoError(t, json.Unmarshal(facts, &r))
+	require.Subset(t, migrationHashes(t), r.Migrations, "a released migration was edited")
+
+	testkit.Exec(t, database, string(dump))
+	clock := testkit.NewClock()
+	clock.Set(r.At)
+	s := testkit.StartAt(t, clock, database, releaseFlags...)
+	for table, rows := range r.Rows {
+		require.GreaterOrEqual(t, testkit.Count(t, database, table), rows, table)
+	}
+	require.JSONEq(t, r.JWKS, jwks(s.Client).Body)
+
+	shop, err := s.Core.App(t.Context(), r.App)
+	require.NoError(t, err)
+	require.True(t, auth.IsClientSecret(shop, r.ClientSecret))
+	require.True(t, s.Core.IsAPIKey(t.Context(), r.APIKey))
+	view := viewRelease(s, r)
+	require.JSONEq(t, string(r.AppView), string(view.AppView))
+	require.JSONEq(t, string(r.Account), string(view.Account))
+	require.JSONEq(t, string(r.Managers), string(view.Managers))
+
+	s.Call("authenticate", r.OpenChallenge).Tokens()
+	s.Call("authenticate", r.Spent).Fails("ExpiredChallengeError")
+	s.Refresh(r.Revoked).Fails("ForbiddenError", "ended")
+	require.Equal(t, "canTransferTokens", testkit.Claims(s.Refresh(r.Manager).Tokens().ID).Get("scope").String())
+	s.Refresh(r.Owner).Tokens()
+	s.Refresh(r.Replaced).Fails("ForbiddenError", "stolen")
+
+	s.Granted(s.Redeem(r.Code))
+	require.Equal(t, "success", s.Do("POST", "/auth/connect", r.Verida).Get("status").String())
+	answer, err := s.Core.Relay(auth.RelayConfig{}).Close(t.Context(), r.RelayKey)
+	require.NoError(t, err)
+	require.Equal(t, box, answer)
+}
+
+// viewRelease asks with fixed queries, as a client written for the release would.
+func viewRelease(s *testkit.Server, r release) release {
+	ask := func(as testkit.Tokens, query string) json.RawMessage {
+		reply := s.As(as).Do("POST", "/graphql", object{"query": query})
+		require.False(s.T, reply.Get("errors").Exists(), reply.Body)
+		return json.RawMessage(reply.Get("data").Raw)
+	}
+	r.AppView = ask(r.Builder, `{ apps { items { address name owner origins redirectUris chainId sponsored clientId issuerAddress hasAuthorizationEndpoint createdAt } } }`)
+	r.Account = ask(r.Owner, `{ account(request: {username: {localName: "ANA"}}) { address owner createdAt username { value } }
+		authenticatedSessions(request: {}) { items { authenticationId app signer account role origin createdAt updatedAt expiresAt } } }`)
+	r.Managers = ask(r.Owner, `{ accountManagers(request: {}) { items { manager addedAt permissions { canTransferTokens canTransferNative } } } }`)
+	return r
+}
+
+func TestDumpRelease(t *testing.T) {
+	dir := t.TempDir()
+	if *newRelease != "" {
+		dir = filepath.Join("testdata/releases", *newRelease)
+		require.NoError(t, os.Mkdir(dir, 0o755), "a released dump is never replaced")
+	}
+	testkit.EachEngine(t, func(t *testing.T, database string) {
+		s := testkit.Start(t, database, releaseFlags...)
+		r := viewRelease(s, populate(t, s))
+		s.Stop()
+		r.Rows = map[string]int{}
+		for table := range testkit.Tables(t, database) {
+			r.Rows[table] = testkit.Count(t, database, table)
+			require.NotZero(t, r.Rows[table], "populate must put a row in %s", table)
+		}
+		if *newRelease == "" {
+			return
+		}
+		dumper := exec.Command("sqlite3", database, ".dump")
+		if store.IsPostgres(database) {
+			dumper = exec.Command("pg_dump", "--inserts", "--no-owner", database)
+		}
+		dump, err := dumper.Output()
+		require.NoError(t, err)
+		dump = regexp.MustCompile(`(?m)^(--.*|\\.*|SET .*)\n+`).ReplaceAll(dump, nil) // comments, and what only psql reads
+		facts, err := json.MarshalIndent(r, "", "  ")
+		require.NoError(t, err)
+		require.NoError(t, os.WriteFile(releaseFile(dir, database, ".sql"), dump, 0o644))
+		require.NoError(t, os.WriteFile(releaseFile(dir, database, ".json"), append(facts, '\n'), 0o644))
+	})
+}
+
+func populate(t *testing.T, s *testkit.Server) (r release) {
+	key, manager := evm.NewKey(), evm.NewKey()
+	r.Builder = s.SignIn(key, testkit.Builder(key))
+	builder := s.As(r.Builder)
+	newApp := func(name string) object {
+		settings := object{"name": name, "origins": []string{testkit.Origin, "*.shop.example"}, "redirectUris": []string{testkit.Origin + "/cb"}, "chainId": 8453, "sponsored": true}
+		return object{"app": builder.Call("createApp", settings).Value().Get("address").String()}
+	}
+	shop, hooked := newApp("Café"), newApp("Hooked")
+	builder.Call("addAppAuthorizationEndpoint", object{"app": hooked["app"], "endpoint": "http://127.0.0.1:1", "bearerToken": "shared"}).Value()
+	r.App = shop["app"].(string)
+	r.APIKey = builder.Call("generateNewAppServerApiKey", shop).Value().String()
+	r.ClientSecret = builder.Call("generateNewAppClientSecret", shop).Value().String()
+
+	r.Spent = s.Call("challenge", testkit.Onboarding(r.App, key)).SignedBy(key)
+	r.Revoked = s.Call("authenticate", r.Spent).Tokens()
+	onboarding := s.As(r.Revoked)
+	account := onboarding.Call("createAccount", object{"username": object{"localName": "Ana"}}).Value().Get("address").String()
+	r.Replaced = onboarding.Call("switchAccount", object{"account": account}).Tokens()
+	onboarding.Call("logout", nil).Value()
+
+	s.Clock.Advance(1500 * time.Millisecond)
+	require.NoError(t, s.Core.RotateKeys(t.Context()))
+	r.Owner = s.Refresh(s.Refresh(r.Replaced).Tokens()).Tokens()
+	s.As(r.Owner).AddManager(key, manager, "canTransferTokens")
+	r.Manager = s.SignIn(manager, testkit.Manager(r.App, account, manager))
+	r.OpenChallenge = s.Call("challenge", testkit.Owner(r.App, account, key)).SignedBy(key)
+
+	populateOtherDoors(t, s, key, &r)
+	r.At, r.JWKS, r.Migrations = s.Clock.Now().UTC(), jwks(s.Client).Body, migrationHashes(t)
+	return r
+}
+
+// box has the shape of a sealed payload.
+var box = strings.Repeat("AAAA", 16)
+
+func populateOtherDoors(t *testing.T, s *testkit.Server, key evm.Key, r *release) {
+	r.Code = s.Follow(s.Authorize()).Code(key)
+
+	did := "did:vda:polamoy:" + strings.ToLower(key.Address())
+	challenge := s.Do("POST", "/auth/generateAuthJwt", object{"did": did, "contextName": "Café"}).Get("authJwt")
+	text := fmt.Sprintf("Authenticate this application context: \"Café\"?\n\n%s\n%s", did, challenge.Get("authRequestId"))
+	login := s.Do("POST", "/auth/authenticate", object{
+		"did": did, "contextName": "Café", "authJwt": challenge.Get("authJwt").String(), "signature": key.SignDigest(crypto.Keccak256Hash([]byte(text))),
+	})
+	r.Verida = object{"did": did, "contextName": "Café", "refreshToken": login.Get("refreshToken").String()}
+
+	relay := s.Core.Relay(auth.RelayConfig{Life: time.Minute})
+	ticket, err := relay.Open(t.Context(), "Café", testkit.Origin, box)
+	require.NoError(t, err)
+	require.NoError(t, relay.Answer(t.Context(), testkit.Claims(ticket.Token).Get("data.session").String(), box))
+	r.RelayKey = ticket.Key
+}
