@@ -10,8 +10,7 @@ import { ethers } from 'ethers';
 import { SiweMessage } from 'siwe';
 import { newPage, skipWithoutChromium } from './support/browser.js';
 import { CHAIN_ID, skipWithoutAnvil, startChain } from './support/chain.js';
-import { examples } from './support/docs.js';
-import { runExample } from './support/run-example.js';
+import { examples, runExample } from './support/docs.js';
 import { APP, atEnd, bearer, eachEngine, serve, startServer } from './support/server.js';
 
 const DOMAIN = 'localhost:3000';

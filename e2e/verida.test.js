@@ -1,17 +1,15 @@
 // Verida's own client against /auth, and its sealed boxes through /relay.
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { on, once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { promisify } from 'node:util';
 import { AutoAccount, VeridaDatabaseAuthType } from '@verida/account-node';
 import encryption from '@verida/encryption-utils';
 import { ethers } from 'ethers';
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from 'jose';
 import WebSocket from 'ws';
 import { newPage, skipWithoutChromium } from './support/browser.js';
+import { examples, runExample } from './support/docs.js';
 import { atEnd, eachEngine, ORIGIN, serve, skipWithoutPostgres, startServer } from './support/server.js';
 
 const Encryption = encryption.default;
@@ -84,11 +82,7 @@ test("with CouchDB's secret the token is HS256, and replies are signed by the ap
 
 test('the example in the docs runs', async () => {
   const { server, app } = await startWithApp();
-  const [, example] = readFileSync(new URL('../docs/verida.md', import.meta.url), 'utf8').match(/```js\n(.*?)```/s);
-  const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '--eval', example.replace('http://localhost:8080', server.direct)], {
-    cwd: new URL('.', import.meta.url),
-    env: { PRIVATE_KEY: newPrivateKey(), RPC_URL: rpcUrl },
-  });
+  const stdout = await runExample(examples('docs/verida.md', 'js')[0], server, { PRIVATE_KEY: newPrivateKey(), RPC_URL: rpcUrl });
   const [accessToken, signedOut] = stdout.trim().split(' ');
   assert.deepEqual([decodeJwt(accessToken).client_id, signedOut], [app.address, 'true']);
 });

@@ -12,8 +12,7 @@ import { generateSecretKey, generateWallet, getAppPrivateKey, getStxAddress, mak
 import { parseMessage, verifySIWS } from '@talismn/siws';
 import { decodeJwt } from 'jose';
 import nacl from 'tweetnacl';
-import { examples } from './support/docs.js';
-import { runExample } from './support/run-example.js';
+import { examples, runExample } from './support/docs.js';
 import { APP, ORIGIN, startServer } from './support/server.js';
 
 let server, hasty;

@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/walletauth/walletauth/internal/auth"
+	"github.com/walletauth/walletauth/internal/wallet"
 	"github.com/walletauth/walletauth/internal/wallet/evm"
 )
 
@@ -53,7 +54,7 @@ func UnmarshalUUID(value any) (string, error) {
 
 // MarshalDateTime writes a time as JavaScript's toISOString does.
 func MarshalDateTime(t time.Time) graphql.Marshaler {
-	return graphql.MarshalString(t.UTC().Format("2006-01-02T15:04:05.000Z"))
+	return graphql.MarshalString(wallet.ISOTime(t))
 }
 
 // UnmarshalDateTime reads an RFC 3339 time.

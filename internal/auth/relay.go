@@ -11,6 +11,7 @@ import (
 
 	"github.com/walletauth/walletauth/internal/store"
 	"github.com/walletauth/walletauth/internal/token"
+	"github.com/walletauth/walletauth/internal/wallet"
 )
 
 // minBoxBytes is the nonce and the tag of a NaCl secretbox.
@@ -94,7 +95,7 @@ func (r Relay) requestToken(app App, contextName, id string, now time.Time) (str
 	did := "did:vda:" + r.cfg.Network + ":" + app.IssuerAddress
 	return token.SignES256K(key.PrivateKey, map[string]any{
 		"iss": did, "aud": did, "iat": now.Unix(), "exp": now.Add(r.cfg.Life).Unix(),
-		"context": contextName, "insertedAt": now.Format("2006-01-02T15:04:05.000Z"),
+		"context": contextName, "insertedAt": wallet.ISOTime(now),
 		"data": map[string]string{"type": "verida-wss-auth", "session": id, "authUri": r.cfg.URL},
 	})
 }

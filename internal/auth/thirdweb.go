@@ -70,8 +70,8 @@ func (t Thirdweb) NewPayload(app App, domain, address, chainID string) (Thirdweb
 	now, life := t.s.Now(), min(t.s.cfg.ChallengeLife, t.limits.MaxPayloadLife)
 	_, p.ChainID, _ = strings.Cut(g.Chain, ":")
 	p.Address, p.Statement, p.URI, p.Version, p.Nonce = g.Signer, thirdwebStatement, page, "1", rand.Text()
-	p.IssuedAt, p.ExpirationTime = now.Format(isoTimeLayout), now.Add(life).Format(isoTimeLayout)
-	p.InvalidBefore = now.Add(-clockSkew).Format(isoTimeLayout)
+	p.IssuedAt, p.ExpirationTime = wallet.ISOTime(now), wallet.ISOTime(now.Add(life))
+	p.InvalidBefore = wallet.ISOTime(now.Add(-clockSkew))
 	return p, nil
 }
 

@@ -10,7 +10,6 @@ const (
 	// thirdwebStatement is the one that thirdweb's own servers write.
 	thirdwebStatement      = "Please ensure that the domain above matches the URL of the current website."
 	maxThirdwebFieldLength = 2000
-	isoTimeLayout          = "2006-01-02T15:04:05.000Z"
 )
 
 // ThirdwebPayload is what a thirdweb wallet signs. The client may have made it,

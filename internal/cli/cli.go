@@ -87,6 +87,8 @@ func checkNumbers(flags []*kong.Flag) error {
 			return fmt.Errorf("--%s: must be greater than zero", flag.Name)
 		case strings.HasSuffix(flag.Name, "-ttl") && value < int64(time.Second):
 			return fmt.Errorf("--%s: must be 1s or more", flag.Name)
+		case strings.HasSuffix(flag.Name, "access-token-ttl") && value > int64(auth.MaxAccessLife):
+			return fmt.Errorf("--%s: at most 24h, since an access token cannot be revoked", flag.Name)
 		}
 	}
 	return nil

@@ -12,11 +12,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/alecthomas/kong"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
 	"github.com/walletauth/walletauth/internal/auth"
 	"github.com/walletauth/walletauth/internal/cli"
+	"github.com/walletauth/walletauth/internal/server"
 	"github.com/walletauth/walletauth/internal/testkit"
 	"github.com/walletauth/walletauth/internal/wallet/evm"
 )
@@ -71,20 +74,22 @@ func TestAWrongFlagStopsWithOneLineThatNamesIt(t *testing.T) {
 	taken := httptest.NewServer(nil)
 	defer taken.Close()
 	for flag, values := range map[string][]string{
-		"--lisen":            {"x"},
-		"--listen":           {"8080", taken.Listener.Addr().String()},
-		"--metrics-listen":   {"nine"},
-		"--issuer":           {"ftp://localhost", "http://localhost/auth", "*.example.com"},
-		"--secret":           {"hunter2"},
-		"--secret-file":      {"missing"},
-		"--builder":          {"0x12"},
-		"--builder-origin":   {"*"},
-		"--chain-id":         {"0", "base", "9007199254740993"},
-		"--chain-rpc":        {"http://127.0.0.1:1/hunter2", "1=127.0.0.1/hunter2", "1=http://127.0.0.1:1,0x1=http://127.0.0.1:2"},
-		"--trusted-proxy":    {"10.0.0.0/33"},
-		"--access-token-ttl": {"10", "0s", "500ms", "25h"},
-		"--challenge-rate":   {"-1"},
-		"--log-format":       {"xml"},
+		"--lisen":                     {"x"},
+		"--listen":                    {"8080", taken.Listener.Addr().String()},
+		"--metrics-listen":            {"nine"},
+		"--issuer":                    {"ftp://localhost", "http://localhost/auth", "*.example.com"},
+		"--secret":                    {"hunter2"},
+		"--secret-file":               {"missing"},
+		"--builder":                   {"0x12"},
+		"--builder-origin":            {"*"},
+		"--chain-id":                  {"0", "base", "9007199254740993"},
+		"--chain-rpc":                 {"http://127.0.0.1:1/hunter2", "1=127.0.0.1/hunter2", "1=http://127.0.0.1:1,0x1=http://127.0.0.1:2"},
+		"--trusted-proxy":             {"10.0.0.0/33"},
+		"--access-token-ttl":          {"10", "0s", "500ms", "25h"},
+		"--polkadot-access-token-ttl": {"25h"},
+		"--verida-access-token-ttl":   {"25h"},
+		"--challenge-rate":            {"-1"},
+		"--log-format":                {"xml"},
 		"--database": {
 			"mysql://root:hunter2@127.0.0.1/db", "postgres:/u:hunter2@127.0.0.1/db", "postgres://u:hunter2@127.0.0.1:1/db",
 			"postgres://u:hunter2@127.0.0.1:port/db", "host=127.0.0.1 password=hunter2", ":memory:", "no/such/folder.db", ".", writeFile(t, strings.Repeat("not a database", 100)),
@@ -210,4 +215,20 @@ func TestLoginSignsForNoOtherSite(t *testing.T) {
 	}))
 	defer dishonest.Close()
 	fails(t, "not a sign-in for", "login", "--url", dishonest.URL)
+}
+
+func TestEveryFlagOfTheServerIsDocumented(t *testing.T) {
+	pages, err := filepath.Glob("../../docs/*.md")
+	require.NoError(t, err)
+	var docs strings.Builder
+	for _, page := range pages {
+		text, err := os.ReadFile(page)
+		require.NoError(t, err)
+		docs.Write(text)
+	}
+	flags := kong.Must(&server.Config{}).Model.Flags
+	require.Greater(t, len(flags), 40)
+	for _, flag := range flags {
+		assert.True(t, strings.Contains(docs.String(), "`--"+flag.Name+"`"), "--%s", flag.Name)
+	}
 }

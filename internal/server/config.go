@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/walletauth/walletauth/graph"
-	"github.com/walletauth/walletauth/internal/auth"
 	"github.com/walletauth/walletauth/internal/origin"
 	"github.com/walletauth/walletauth/internal/secretfile"
 	"github.com/walletauth/walletauth/internal/wallet/evm"
@@ -69,9 +68,6 @@ type Limits struct {
 // resolve checks the flags, and puts them in canonical form. port is the one
 // that the server really listens on.
 func (c *Config) resolve(port int) error {
-	if c.AccessTokenTTL > auth.MaxAccessLife {
-		return errors.New("--access-token-ttl: at most 24h, since an access token cannot be revoked")
-	}
 	if _, err := evm.ParseChainID(strconv.FormatInt(c.ChainID, 10)); err != nil {
 		return fmt.Errorf("--chain-id: %w", err)
 	}

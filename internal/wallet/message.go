@@ -5,7 +5,9 @@ import (
 	"time"
 )
 
-const timeLayout = "2006-01-02T15:04:05.000Z"
+// ISOTime writes a time as JavaScript's toISOString does, which is the form that
+// wallets and their libraries expect.
+func ISOTime(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
 
 // Message is what a sign-in text says. Every field is one line of ASCII.
 type Message struct {
@@ -34,7 +36,7 @@ func (m Message) Layout(kind, version, chainID string) string {
 		"Version: " + version,
 		"Chain ID: " + chainID,
 		"Nonce: " + m.Nonce,
-		"Issued At: " + m.IssuedAt.UTC().Format(timeLayout),
-		"Expiration Time: " + m.ExpiresAt.UTC().Format(timeLayout),
+		"Issued At: " + ISOTime(m.IssuedAt),
+		"Expiration Time: " + ISOTime(m.ExpiresAt),
 	}, "\n")
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/walletauth/walletauth/internal/auth"
 	"github.com/walletauth/walletauth/internal/door"
+	"github.com/walletauth/walletauth/internal/wallet"
 	"github.com/walletauth/walletauth/internal/web"
 )
 
@@ -64,7 +65,7 @@ func (h *handler) challengeJSON(w http.ResponseWriter, r *http.Request) error {
 	if err == nil {
 		door.WriteJSON(w, http.StatusOK, map[string]string{
 			"challenge_id": begun.Challenge.ID, "message": begun.Challenge.Text, "code_verifier": begun.HolderSecret,
-			"state": begun.Pending.State, "expires_at": begun.Challenge.ExpiresAt.Format(timeLayout),
+			"state": begun.Pending.State, "expires_at": wallet.ISOTime(begun.Challenge.ExpiresAt),
 		})
 	}
 	return err
@@ -137,6 +138,6 @@ func (h *handler) status(w http.ResponseWriter, r *http.Request) error {
 	} else if !h.core.Now().Before(expiresAt) {
 		status, message = "expired", "the challenge has expired; ask for a new one"
 	}
-	door.WriteJSON(w, http.StatusOK, map[string]string{"status": status, "message": message, "expiresAt": expiresAt.UTC().Format(timeLayout)})
+	door.WriteJSON(w, http.StatusOK, map[string]string{"status": status, "message": message, "expiresAt": wallet.ISOTime(expiresAt)})
 	return nil
 }

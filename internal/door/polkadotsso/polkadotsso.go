@@ -3,7 +3,6 @@
 package polkadotsso
 
 import (
-	"errors"
 	"net/http"
 	"slices"
 	"strings"
@@ -15,11 +14,7 @@ import (
 	"github.com/walletauth/walletauth/internal/web"
 )
 
-const (
-	prefix = "/api/auth/"
-	// timeLayout is JavaScript's toISOString, for times in UTC.
-	timeLayout = "2006-01-02T15:04:05.000Z"
-)
+const prefix = "/api/auth/"
 
 // Settings is this door's flags.
 type Settings struct {
@@ -40,9 +35,6 @@ type handler struct {
 
 // Mount adds this door's routes.
 func Mount(env door.Env, settings Settings) error {
-	if settings.AccessTokenTTL > auth.MaxAccessLife {
-		return errors.New("--polkadot-access-token-ttl: at most 24h, since an access token cannot be revoked")
-	}
 	h := &handler{
 		env: env, core: env.Core,
 		door:          env.Core.Door("polkadot-sso", auth.Lifetimes{Access: settings.AccessTokenTTL, Refresh: settings.RefreshTokenTTL}),

@@ -8,6 +8,7 @@ import (
 
 	"github.com/walletauth/walletauth/internal/auth"
 	"github.com/walletauth/walletauth/internal/door"
+	"github.com/walletauth/walletauth/internal/wallet"
 )
 
 type tokenRequest struct {
@@ -76,7 +77,7 @@ func (h *handler) session(w http.ResponseWriter, r *http.Request) error {
 		// The protocol's name for the interface that all of the extensions offer.
 		user["chain"], user["wallet"] = network, "polkadot-js"
 	}
-	door.WriteJSON(w, http.StatusOK, map[string]any{"user": user, "accessToken": accessToken, "expiresAt": caller.ExpiresAt.UTC().Format(timeLayout)})
+	door.WriteJSON(w, http.StatusOK, map[string]any{"user": user, "accessToken": accessToken, "expiresAt": wallet.ISOTime(caller.ExpiresAt)})
 	return nil
 }
 

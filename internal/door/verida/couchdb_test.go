@@ -69,7 +69,6 @@ func TestWrongFlagsStopTheServer(t *testing.T) {
 		"at least 32":          {withCouchDB[0], "--couchdb-secret=hunter2"},
 		"with no password":     {"--couchdb-url=https://admin:hunter2@db.example.com", withCouchDB[1]},
 		"write it like https:": {"--couchdb-url=db.example.com", withCouchDB[1]},
-		"at most 24h":          {"--verida-access-token-ttl=25h"},
 	} {
 		_, err := testkit.TryStart(t, testkit.NewClock(), database, flags...)
 		require.ErrorContains(t, err, phrase)

@@ -43,9 +43,6 @@ type RelaySettings struct {
 
 // Mount adds this door's routes.
 func Mount(env door.Env, settings Settings) error {
-	if settings.AccessTTL > auth.MaxAccessLife {
-		return errors.New("--verida-access-token-ttl: at most 24h, since an access token cannot be revoked")
-	}
 	couchURL, couchSecret, err := settings.couchDB()
 	if err != nil {
 		return err
