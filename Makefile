@@ -4,7 +4,7 @@ NPM := e2e/node_modules/.package-lock.json
 WITH_POSTGRES := go run ./internal/testkit/withpostgres
 GENERATED := graph/generated graph/model/models_gen.go internal/wallet/evm/DeployThenCall.hex go.mod go.sum
 
-.PHONY: build test race e2e lint generate fresh check bench dist
+.PHONY: build test race e2e lint generate fresh installs check bench dist
 
 build:
 	go build -o bin/walletauth .
@@ -34,7 +34,11 @@ generate: $(NPM)
 fresh: generate
 	git diff --exit-code HEAD -- $(GENERATED)
 
-check: fresh lint test race e2e
+# Installs the built archive and a clone of HEAD, and runs each in an empty folder.
+installs: dist
+	scripts/try-installs.sh
+
+check: fresh lint test race e2e installs
 
 # Options: make bench BENCH=-help
 bench: build bench/better-auth/node_modules/.package-lock.json

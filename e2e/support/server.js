@@ -27,10 +27,10 @@ after(async () => {
 /** Runs cleanup when the test file ends. */
 export const atEnd = (cleanup) => cleanups.push(cleanup);
 
-/** Returns the `skip` option of a test that needs something. In CI, lacking it is an error. */
+/** Returns the `skip` option of a test that needs something. In .ci/run, lacking it is an error. */
 export function skipWithout(present, what) {
   if (present) return false;
-  if (process.env.CI) throw new Error(`${what} is missing, and CI skips nothing`);
+  if (process.env.WALLETAUTH_TEST_NO_SKIP) throw new Error(`${what} is missing, and WALLETAUTH_TEST_NO_SKIP is set`);
   return `${what} is missing`;
 }
 

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,7 +47,8 @@ func (s *Service) ProposeManagerChange(ctx context.Context, caller Caller, chang
 	case err != nil && !change.Add:
 		return Challenge{}, notManager(change.Manager)
 	}
-	c, err := s.newChallenge(accountChangePurpose, session.Grant, session.Signer, session.Origin, change.statement(caller.Account))
+	page := cmp.Or(session.Origin, s.cfg.Issuer) // a device's session began on no site
+	c, err := s.newChallenge(accountChangePurpose, session.Grant, session.Signer, page, change.statement(caller.Account))
 	if err != nil {
 		return Challenge{}, err
 	}

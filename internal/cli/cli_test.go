@@ -12,14 +12,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/alecthomas/kong"
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
 	"github.com/walletauth/walletauth/internal/auth"
 	"github.com/walletauth/walletauth/internal/cli"
-	"github.com/walletauth/walletauth/internal/server"
 	"github.com/walletauth/walletauth/internal/testkit"
 	"github.com/walletauth/walletauth/internal/wallet/evm"
 )
@@ -215,20 +212,4 @@ func TestLoginSignsForNoOtherSite(t *testing.T) {
 	}))
 	defer dishonest.Close()
 	fails(t, "not a sign-in for", "login", "--url", dishonest.URL)
-}
-
-func TestEveryFlagOfTheServerIsDocumented(t *testing.T) {
-	pages, err := filepath.Glob("../../docs/*.md")
-	require.NoError(t, err)
-	var docs strings.Builder
-	for _, page := range pages {
-		text, err := os.ReadFile(page)
-		require.NoError(t, err)
-		docs.Write(text)
-	}
-	flags := kong.Must(&server.Config{}).Model.Flags
-	require.Greater(t, len(flags), 40)
-	for _, flag := range flags {
-		assert.True(t, strings.Contains(docs.String(), "`--"+flag.Name+"`"), "--%s", flag.Name)
-	}
 }

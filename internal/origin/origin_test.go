@@ -8,18 +8,18 @@ import (
 
 func TestParsePattern(t *testing.T) {
 	for typed, want := range map[string]string{
-		" HTTPS://App.Example.com:443/ ": "https://app.example.com",
-		"app.example.com":                "https://app.example.com",
-		"app.example.com:8443":           "https://app.example.com:8443",
-		"localhost:3000":                 "http://localhost:3000",
-		"http://localhost:80":            "http://localhost",
-		"http://[0:0::1]:3000/":          "http://[::1]:3000",
-		"bücher.example":                 "https://xn--bcher-kva.example",
-		"*.Example.com":                  "https://*.example.com",
-		"*.localhost:3000":               "http://*.localhost:3000",
-		"capacitor://localhost":          "capacitor://localhost",
+		"HTTPS://App.Example.com:443/": "https://app.example.com",
+		"app.example.com":              "https://app.example.com",
+		"app.example.com:8443":         "https://app.example.com:8443",
+		"localhost:3000":               "http://localhost:3000",
+		"http://localhost:80":          "http://localhost",
+		"http://[0:0::1]:3000/":        "http://[::1]:3000",
+		"bücher.example":               "https://xn--bcher-kva.example",
+		"*.Example.com":                "https://*.example.com",
+		"*.localhost:3000":             "http://*.localhost:3000",
+		"capacitor://localhost":        "capacitor://localhost",
 	} {
-		got, err := ParsePattern(typed)
+		got, err := ParsePattern(" " + typed + "\r\n")
 		require.NoError(t, err, typed)
 		require.Equal(t, want, got)
 	}

@@ -64,6 +64,10 @@ func actAsOne(t *testing.T, database, direct string) {
 		replicas[0].As(successor).AddManager(key, evm.NewKey())
 		replicas[1].As(successor).Call("logout", nil).Value()
 		replicas[2].Refresh(successor).Fails("ForbiddenError")
+
+		code := replicas[0].Follow(replicas[0].Authorize()).On(replicas[1]).Code(key)
+		redemptions := testkit.Together(12, func(i int) testkit.Reply { return replicas[i%3].Redeem(code) })
+		require.Equal(t, map[int]int{200: 1, 400: 11}, testkit.Statuses(redemptions))
 	}
 }
 

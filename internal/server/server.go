@@ -69,6 +69,9 @@ func (s *Server) start(ctx context.Context) (err error) {
 	if err := cfg.resolve(s.listener.Addr().(*net.TCPAddr).Port); err != nil {
 		return err
 	}
+	if cfg.development() && !s.listener.Addr().(*net.TCPAddr).IP.IsLoopback() {
+		s.log.WarnContext(ctx, "other machines can reach this server in development mode, where any wallet is a builder; for production, give the public URL as --issuer")
+	}
 	proxies, err := parseProxies(cfg.Limits.TrustedProxy)
 	if err != nil {
 		return err

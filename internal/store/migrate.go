@@ -19,7 +19,7 @@ func migrate(ctx context.Context, pool *sql.DB, isSQLite bool) error {
 		// SQLite has no lock that spans transactions. A process that loses a race
 		// with another's migration fails whole, and then finds the work done.
 		var err error
-		for range 5 {
+		for range 20 {
 			if err = applyMigrations(ctx, pool, goose.DialectSQLite3, "sqlite"); err == nil {
 				break
 			}

@@ -47,11 +47,12 @@ func Main(m *testing.M) {
 	}
 }
 
-// Missing skips a test for want of some program, and fails it in CI.
+// Missing skips a test for want of some program, or fails it if
+// WALLETAUTH_TEST_NO_SKIP is set.
 func Missing(t testing.TB, reason error) {
 	t.Helper()
-	if os.Getenv("CI") != "" {
-		t.Fatalf("%v; CI skips nothing", reason)
+	if os.Getenv("WALLETAUTH_TEST_NO_SKIP") != "" {
+		t.Fatalf("%v, and WALLETAUTH_TEST_NO_SKIP is set", reason)
 	}
 	// Without -v, go test shows nothing that a passing package prints.
 	if _, said := announced.LoadOrStore(reason.Error(), true); !said {
