@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"syscall"
 	"time"
 
 	"github.com/walletauth/walletauth/internal/origin"
@@ -47,7 +48,8 @@ func run() error {
 	case !origin.IsLoopback(os.Getenv(postgres.EnvURL)):
 		return fmt.Errorf("%s must name a PostgreSQL on loopback; `make bench` starts one", postgres.EnvURL)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	// Any of these would otherwise leave the servers running.
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGPIPE)
 	defer stop()
 	l, err := newLab(ctx)
 	if err != nil {

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/alecthomas/kong"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/walletauth/walletauth/internal/server"
+)
+
+// read returns the files whose names end in suffix, by their paths.
+func read(t *testing.T, suffix string) map[string]string {
+	files := map[string]string{}
+	require.NoError(t, filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && (entry.Name() == "node_modules" || entry.Name() == "dist" || entry.Name() == ".git") {
+			return filepath.SkipDir
+		}
+		if err != nil || !strings.HasSuffix(path, suffix) {
+			return err
+		}
+		content, err := os.ReadFile(path)
+		files[filepath.ToSlash(path)] = string(content)
+		return err
+	}))
+	require.NotEmpty(t, files)
+	return files
+}
+
+func mentioned(files map[string]string, phrase string) bool {
+	for _, text := range files {
+		if strings.Contains(text, phrase) {
+			return true
+		}
+	}
+	return false
+}
+
+func TestEveryFlagOfTheServerIsDocumented(t *testing.T) {
+	pages := read(t, ".md")
+	for _, flag := range kong.Must(&server.Config{}, kong.NoDefaultHelp()).Model.Flags {
+		assert.True(t, mentioned(pages, "`--"+flag.Name+"`"), "--%s", flag.Name)
+	}
+}
+
+func TestEveryPromiseNamesATestThatExists(t *testing.T) {
+	tests, names := read(t, "_test.go"), regexp.MustCompile(`\bTest[A-Z]\w+`).FindAllString(read(t, ".md")["docs/security.md"], -1)
+	require.NotEmpty(t, names)
+	for _, name := range names {
+		assert.True(t, mentioned(tests, "func "+name+"("), name)
+	}
+}
+
+func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
+	pages, link := read(t, ".md"), regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`)
+	for page, text := range pages {
+		for _, match := range link.FindAllStringSubmatch(text, -1) {
+			target := page
+			if match[1] != "" {
+				target = filepath.ToSlash(filepath.Join(filepath.Dir(page), match[1]))
+			}
+			assert.FileExists(t, target, page)
+			if match[2] != "" {
+				heading := regexp.MustCompile(`(?im)^#+ ` + strings.ReplaceAll(match[2], "-", "[ -]") + `$`)
+				assert.True(t, heading.MatchString(pages[target]), "%s: %s", page, match[0])
+			}
+		}
+	}
+}
