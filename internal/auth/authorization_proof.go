@@ -26,7 +26,7 @@ func (s *Service) AccountChoices(ctx context.Context, p Pending, signer string) 
 	if err != nil {
 		return nil, err
 	}
-	owned, err := s.db.OwnedAccounts(ctx, signer, PageRequest{Size: max(maxAccountChoices, s.cfg.MaxAccounts)})
+	owned, err := s.db.Memberships(ctx, signer, MembershipFilter{OwnedOnly: true}, PageRequest{Size: max(maxAccountChoices, s.cfg.MaxAccounts)})
 	if err != nil {
 		return nil, err
 	}

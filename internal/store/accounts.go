@@ -33,7 +33,7 @@ type Member struct {
 
 // MembershipFilter narrows the list of a wallet's accounts.
 type MembershipFilter struct {
-	ManagedOnly bool
+	OwnedOnly, ManagedOnly bool
 	// Hidden, unless nil, keeps only the hidden accounts or only the others.
 	Hidden *bool
 }
@@ -82,6 +82,9 @@ func (s *Store) Member(ctx context.Context, account, wallet string) (Member, err
 func (s *Store) Memberships(ctx context.Context, wallet string, filter MembershipFilter, req PageRequest) (Page[Member], error) {
 	return membershipOrder.page(ctx, s, req, func(db *gorm.DB) *gorm.DB {
 		db = db.Joins("Account").Where("wallet = ?", wallet)
+		if filter.OwnedOnly {
+			db = db.Where("NOT manager")
+		}
 		if filter.ManagedOnly {
 			db = db.Where("manager")
 		}
