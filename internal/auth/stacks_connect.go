@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/walletauth/walletauth/internal/origin"
 	"github.com/walletauth/walletauth/internal/token"
 	"github.com/walletauth/walletauth/internal/wallet/evm"
 	"github.com/walletauth/walletauth/internal/wallet/stacks"
@@ -94,11 +93,9 @@ func urlOnPage(what, page, typed string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if u, err := base.Parse(typed); err == nil && u.User == nil {
-		if site, _ := origin.Parse(u.Scheme + "://" + u.Host); site == page {
-			u.Host = base.Host
-			return u.String(), nil
-		}
+	if u, err := base.Parse(typed); err == nil && u.User == nil && originOf(u.String()) == page {
+		u.Host = base.Host
+		return u.String(), nil
 	}
 	return "", Refuse(BadInput, "%s must be a path, or a URL on %s", what, page)
 }
