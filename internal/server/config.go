@@ -53,7 +53,7 @@ type Limits struct {
 	ChallengeRate    int      `default:"60" zero:"ok" help:"Challenges a minute from one client address; 0 is no limit, as for every rate."`
 	ProofRate        int      `default:"120" zero:"ok" help:"Signatures checked and accounts switched a minute."`
 	RefreshRate      int      `default:"600" zero:"ok" help:"Refreshes a minute."`
-	RequestRate      int      `default:"3000" zero:"ok" help:"Operations of any kind a minute."`
+	RequestRate      int      `default:"3000" zero:"ok" help:"Requests and GraphQL operations a minute."`
 	RateLimitClients int      `default:"20000" help:"Client addresses that each rate limit remembers."`
 
 	MaxAccounts       int           `default:"20" help:"Accounts that one wallet may create."`
